@@ -1,7 +1,8 @@
-import { RP2040, Simulator, type StateMachine } from 'rp2040js';
+import { type RP2040, Simulator, type StateMachine } from 'rp2040js';
 import { type Build, readFirmware } from '../firmware.js';
 import { type FlashAnswer, FlashChip, SIMULATED_FLASH_ID } from './flash-chip.js';
 import { LevelShifters } from './level-shifters.js';
+import { FastRP2040, FLASH_START, RAM_START } from './rp2040.js';
 
 const CYCLE_NS = 8;
 /** What a Cortex-M0+ takes to enter or leave an exception, which rp2040js does for nothing. */
@@ -11,10 +12,8 @@ const INPUT_CYCLES = 3;
 /** With its inputs still for this long the PIO program is only looping, so it may be skipped. */
 const PIO_SETTLES_CYCLES = 90;
 
-const FLASH_START = 0x1000_0000;
 const BOOT2_BYTES = 256;
 const BOOT2_IN_RAM = 0x2004_1f00;
-const RAM_START = 0x2000_0000;
 const UF2_BLOCK_BYTES = 512;
 const UF2_HEADER = { address: 12, length: 16, data: 32 };
 const PIO_FJOIN_TX = 1 << 30;
@@ -38,7 +37,7 @@ function loadFlash(chip: RP2040, uf2: Buffer): void {
  * timing depends on: PIO delays, input synchronisers and the cost of exceptions.
  */
 export class Mcu {
-  readonly chip: RP2040;
+  readonly chip: FastRP2040;
   readonly flash: FlashChip;
   /** The wires as everyone sees them. */
   scl = true;
@@ -53,7 +52,6 @@ export class Mcu {
   private readonly shifters: LevelShifters | undefined;
   private masterScl = true;
   private masterSda = true;
-  private inputs = 0;
   private readonly arriving: { cycle: number; scl: boolean; sda: boolean }[] = [];
   private cycle = 0;
   /** Cycles that the core has used and time has not yet caught up with. */
@@ -65,7 +63,7 @@ export class Mcu {
   /** `uptimeUs` is what its timer reads at the start. */
   constructor(build: Build, uptimeUs = 0, flashAnswer: FlashAnswer = SIMULATED_FLASH_ID) {
     this.clock.tick(uptimeUs * 1000);
-    const chip = (this.chip = new RP2040(this.clock));
+    const chip = (this.chip = new FastRP2040(this.clock));
     this.pins = build === 'bus-pirate-5' ? PINS.busPirate : PINS.pico;
     this.machine = chip.pio[0]?.machines[0] as StateMachine;
     const fail = (part: string, message: string): never => {
@@ -194,16 +192,14 @@ export class Mcu {
     const { chip, pins } = this;
     chip.gpio[pins.scl]?.setInputValue(scl);
     chip.gpio[pins.sda]?.setInputValue(sda);
-    this.inputs = (Number(scl) << pins.scl) | (Number(sda) << pins.sda);
+    const others = chip.pioInputs & ~((1 << pins.scl) | (1 << pins.sda));
+    chip.pioInputs = others | (Number(scl) << pins.scl) | (Number(sda) << pins.sda);
   }
 
   private takeOverPio(): void {
     const { machine } = this;
-    // rp2040js would run it from timers, and would ask thirty pins for every sample.
+    // rp2040js would run it from timers.
     machine.pio.run = () => void (this.pioBusyUntil = this.cycle + PIO_SETTLES_CYCLES);
-    Object.defineProperty(this.chip, 'gpioValues', {
-      get: () => this.inputs | (this.shifters?.inputs ?? 0),
-    });
     const write = machine.writeUint32.bind(machine);
     machine.writeUint32 = (offset, value) => {
       const before = machine.shiftCtrl;
