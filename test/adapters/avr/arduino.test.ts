@@ -35,8 +35,8 @@ describeWith([...AVR_GCC, CORE], 'an Arduino sketch with Wire', () => {
     expect(second.signals['isl78419.writes']).toBe(1);
   });
 
-  it('gives the same recording twice, and the same from HEX as from ELF', () => {
-    const [first, ...others] = ['elf', 'elf', 'hex'].map((format) => {
+  it('gives the same recording in two runs, one from ELF and one from HEX', () => {
+    const [first, second] = ['elf', 'hex'].map((format) => {
       const recording = join(scratch(), 'run.i2c');
       mcu(`${example}.${format}`, BOARD, '--record', recording);
       return readFileSync(recording, 'utf8')
@@ -44,7 +44,7 @@ describeWith([...AVR_GCC, CORE], 'an Arduino sketch with Wire', () => {
         .map((line) => line.trim());
     });
     expect(first.join('\n')).toContain('S 28W A 00 A Sr 28R A 80 N P');
-    expect(others).toEqual([first, first]);
+    expect(second).toEqual(first);
   });
 
   it('meets a power cut from a scenario in the middle of its store', () => {

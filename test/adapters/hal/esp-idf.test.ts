@@ -1,9 +1,9 @@
 // The expected results are read from ESP-IDF 5.5's i2c_master.c, i2c.c and gpio.c.
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { ROOT, scratch } from '../support/command.js';
-import { describeWith, program } from '../support/tools.js';
-import { compile, exec, GCC } from './exec-support.js';
+import { ROOT, scratch } from '../../support/command.js';
+import { describeWith, program } from '../../support/tools.js';
+import { compile, exec, GCC } from '../exec-support.js';
 
 const BOARD = `extends: ISL78419
 devices: [{ address: 0x50 }]

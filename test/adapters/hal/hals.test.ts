@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { biastwin, scratch } from '../support/command.js';
-import { describeWith, program } from '../support/tools.js';
-import { compile, exec, fixture, GCC } from './exec-support.js';
+import { biastwin, scratch } from '../../support/command.js';
+import { describeWith, program } from '../../support/tools.js';
+import { compile, exec, fixture, GCC } from '../exec-support.js';
 
 const board = fixture('board.yaml');
 const strict = ['-std=c99', '-pedantic', '-O2', '-Wshadow', '-Wconversion'];

@@ -1,9 +1,9 @@
 // The expected results are read from ST's stm32f4xx_hal_i2c.c and stm32g0xx_hal_i2c.c.
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { scratch } from '../support/command.js';
-import { describeWith } from '../support/tools.js';
-import { compile, exec, fixture, GCC } from './exec-support.js';
+import { scratch } from '../../support/command.js';
+import { describeWith } from '../../support/tools.js';
+import { compile, exec, fixture, GCC } from '../exec-support.js';
 
 const board = fixture('board.yaml');
 

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished } from 'vitest';
-import { biastwin, ROOT, scratch } from '../support/command.js';
-import { intelHex } from './i8051/build.js';
+import { biastwin, ROOT, scratch } from '../../support/command.js';
+import { intelHex } from '../i8051/build.js';
 
 it('an image is watched and driven through its page and its control socket', async () => {
   // JB P2.0,$; CLR P2.1; SJMP $.

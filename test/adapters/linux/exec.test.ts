@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
-import { processFacts } from '../../src/adapters/linux/proc.js';
-import { BIN, biastwin, scratch } from '../support/command.js';
-import { describeWith } from '../support/tools.js';
-import { compile, exec, GCC, I2C_TOOLS, PATH, shell } from './exec-support.js';
+import { processFacts } from '../../../src/adapters/linux/proc.js';
+import { BIN, biastwin, scratch } from '../../support/command.js';
+import { describeWith } from '../../support/tools.js';
+import { compile, exec, GCC, I2C_TOOLS, PATH, shell } from '../exec-support.js';
 
 const STORE = 'i2cset -y 1 0x28 0 90';
 const alive = (pid) => processFacts(Number(pid))?.zombie === false;

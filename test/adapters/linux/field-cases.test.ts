@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { halFlags } from '../../src/adapters/hal-flags.js';
-import { scratch } from '../support/command.js';
-import { describeWith } from '../support/tools.js';
-import { compile, exec, GCC, I2C_TOOLS } from './exec-support.js';
+import { halFlags } from '../../../src/adapters/hal-flags.js';
+import { scratch } from '../../support/command.js';
+import { describeWith } from '../../support/tools.js';
+import { compile, exec, GCC, I2C_TOOLS } from '../exec-support.js';
 
 describeWith([GCC, I2C_TOOLS], 'cases from the field', () => {
   let firmware;

@@ -2,9 +2,9 @@
 // i2c-protocol.rst, and the errors those of fault-codes.rst and drivers/i2c/i2c-dev.c.
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { scratch } from '../support/command.js';
-import { describeWith, PYTHON, pythonModule } from '../support/tools.js';
-import { compile, exec, fixture, GCC, I2C_TOOLS, shell, SMBUS2 } from './exec-support.js';
+import { scratch } from '../../support/command.js';
+import { describeWith, PYTHON, pythonModule } from '../../support/tools.js';
+import { compile, exec, fixture, GCC, I2C_TOOLS, shell, SMBUS2 } from '../exec-support.js';
 
 const board = fixture('board.yaml');
 

@@ -1,10 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { Board } from '../../src/board/board.js';
-import { referencePlan } from '../../src/board/planner.js';
-import { openProgram } from '../../src/adapters/linux/firmware.js';
-import { describeWith } from '../support/tools.js';
-import { GCC, I2C_TOOLS, PATH } from './exec-support.js';
+import { Board } from '../../../src/board/board.js';
+import { referencePlan } from '../../../src/board/planner.js';
+import { openProgram } from '../../../src/adapters/linux/firmware.js';
+import { describeWith } from '../../support/tools.js';
+import { GCC, I2C_TOOLS, PATH } from '../exec-support.js';
 
 const newBoard = () => new Board(referencePlan('ISL78419'));
 const run = (board, script, limits = {}) =>

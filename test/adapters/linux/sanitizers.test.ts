@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { scratch } from '../support/command.js';
-import { SANITIZERS as flags } from '../support/sanitizers.js';
-import { describeWith } from '../support/tools.js';
-import { compile, exec, fixture, GCC } from './exec-support.js';
+import { scratch } from '../../support/command.js';
+import { SANITIZERS as flags } from '../../support/sanitizers.js';
+import { describeWith } from '../../support/tools.js';
+import { compile, exec, fixture, GCC } from '../exec-support.js';
 
 describeWith([GCC], 'the C side', () => {
   it('builds with no warning, and runs clean under AddressSanitizer and UBSan', () => {

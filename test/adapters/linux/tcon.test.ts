@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { ROOT, scratch } from '../support/command.js';
-import { describeWith } from '../support/tools.js';
-import { compile, exec, GCC } from './exec-support.js';
+import { ROOT, scratch } from '../../support/command.js';
+import { describeWith } from '../../support/tools.js';
+import { compile, exec, GCC } from '../exec-support.js';
 
 const example = (name) => join(ROOT, 'examples/tcon', name);
 const board = example('board.yaml');

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { describeWith, PYTHON } from '../support/tools.js';
-import { compile, exec, fixture, GCC, I2C_TOOLS, shell, SMBUS2 } from './exec-support.js';
+import { describeWith, PYTHON } from '../../support/tools.js';
+import { compile, exec, fixture, GCC, I2C_TOOLS, shell, SMBUS2 } from '../exec-support.js';
 
 const POLL = 'i2cget -y 1 0x28 2';
 const python = (script, settings) => exec([PYTHON, '-c', script], settings);

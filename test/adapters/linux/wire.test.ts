@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { EventEmitter } from 'node:events';
 import { describe, expect, it } from 'vitest';
-import { Board } from '../../src/board/board.js';
-import { referencePlan } from '../../src/board/planner.js';
-import { BoardCalls } from '../../src/adapters/linux/board-calls.js';
-import { Link } from '../../src/adapters/linux/link.js';
-import { Op, parseMessages, RequestReader } from '../../src/adapters/linux/wire.js';
-import { isInputError } from '../../src/sim/errors.js';
+import { Board } from '../../../src/board/board.js';
+import { referencePlan } from '../../../src/board/planner.js';
+import { BoardCalls } from '../../../src/adapters/linux/board-calls.js';
+import { Link } from '../../../src/adapters/linux/link.js';
+import { Op, parseMessages, RequestReader } from '../../../src/adapters/linux/wire.js';
+import { isInputError } from '../../../src/sim/errors.js';
 
 const SEEDED = { seed: 6, numRuns: 300 };
 

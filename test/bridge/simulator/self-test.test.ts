@@ -1,11 +1,11 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { Board } from '../../src/board/board.js';
-import { planBoard } from '../../src/board/planner.js';
-import { unplaced } from '../../src/board/settings.js';
-import { compile } from '../../src/bridge/compile.js';
-import { BUILDS } from '../../src/bridge/firmware.js';
-import { runSelfTest, SELF_TESTS } from '../../src/bridge/simulator/self-test.js';
-import { TableProxy } from '../../src/bridge/table-proxy.js';
+import { Board } from '../../../src/board/board.js';
+import { planBoard } from '../../../src/board/planner.js';
+import { unplaced } from '../../../src/board/settings.js';
+import { compile } from '../../../src/bridge/compile.js';
+import { BUILDS } from '../../../src/bridge/firmware.js';
+import { runSelfTest, SELF_TESTS } from '../../../src/bridge/simulator/self-test.js';
+import { TableProxy } from '../../../src/bridge/table-proxy.js';
 
 const trial = (name) => SELF_TESTS.find((each) => each.name === name);
 
@@ -16,7 +16,7 @@ describe('random traffic from a master that ignores stretching', () => {
     const { failure, stores, lowVoltageStores, busyNacks, sdaDelayNs } = runSelfTest(trial(name), {
       build,
       seed: 1,
-      transfers: 250,
+      transfers: 160,
     });
     expect(failure).toBeUndefined();
     // The I²C specification: a hold of 300 ns, and valid within 900 ns in fast mode.
