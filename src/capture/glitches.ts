@@ -44,7 +44,7 @@ class GlitchFilter {
   addAll(changes: Changes): void {
     const { count, timesNs, levels } = changes;
     const tail = count - ENOUGH_CHANGES;
-    const isClean = tail > 2 && !hasOneSamplePulse(changes, this.sampleNs);
+    const isClean = tail > 2 && (changes.isClean || !hasOneSamplePulse(changes, this.sampleNs));
     this.out.isClean = isClean;
     for (let at = 0; at < count; at++) {
       // Only the ends of such a batch bear on a glitch in the batch before or after.
