@@ -8,7 +8,7 @@ const halves = new Int32Array(real.buffer);
 
 /** Takes a block's numbers back, in the order in which they were put. */
 export class WordReader {
-  private at = 0;
+  at = 0;
 
   constructor(private readonly words: Int32Array) {}
 
@@ -45,6 +45,16 @@ export class WordSpool {
     real[0] = value;
     this.put(halves[0] as number);
     this.put(halves[1] as number);
+  }
+
+  /** Leaves room for a count of the words that follow. Give the result to `endCounted`. */
+  beginCounted(): number {
+    this.put(0);
+    return this.count;
+  }
+
+  endCounted(begun: number): void {
+    this.words[begun - 1] = this.count - begun;
   }
 
   /** No record is split between two blocks. */

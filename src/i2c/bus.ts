@@ -1,6 +1,7 @@
 import type { Clock } from '../sim/clock.js';
 import { Emitter } from '../sim/emitter.js';
 import type { Device, Reply } from './device.js';
+import type { EdgeDecoder } from './edge-decoder.js';
 import type { MasterTiming } from './master.js';
 import { type Monitor, STANDARD_SPIKE_NS } from './monitor.js';
 import { Port } from './port.js';
@@ -43,8 +44,8 @@ export class Bus implements SlaveWires {
   readonly monitor: Monitor;
   readonly views: Views;
   readonly slaves: Slave[] = [];
-  /** The first has the narrowest filter, and also feeds the monitor. */
-  private readonly ports: Port[];
+  /** In order of their filters' widths. The first also feeds the monitor. */
+  readonly ports: Port[];
   /** The port, while there is only one. */
   private onlyPort: Port | undefined;
   /** The port, while it hears a fall of SCL that will outlast any answer's time in the filter. */
@@ -84,6 +85,10 @@ export class Bus implements SlaveWires {
     return this.lastEdgeNs + Math.max(...holding.map((port) => port.filter.widthNs));
   }
 
+  get widestFilterNs(): number {
+    return (this.ports[this.ports.length - 1] as Port).filter.widthNs;
+  }
+
   /** Whether something other than the master is pulling SDA low. */
   get held(): boolean {
     return this.holders > 0;
@@ -116,6 +121,7 @@ export class Bus implements SlaveWires {
     if (!port) {
       port = new Port(spikeNs);
       this.ports.push(port);
+      this.ports.sort((a, b) => a.filter.widthNs - b.filter.widthNs);
       this.views.add(port);
       this.onlyPort = undefined;
     }
@@ -241,6 +247,34 @@ export class Bus implements SlaveWires {
     this.timing.skipTo(riseNs, lowNs);
   }
 
+  /**
+   * For a replay that leaves the wires as they are after a START, and clocks the decoders itself:
+   * moves time on to when a fall of SCL leaves one port's filter, and returns that port's decoder.
+   */
+  reachFall(port: number, fallNs: number): EdgeDecoder {
+    const { filter, decoder } = this.ports[port] as Port;
+    const { clock } = this;
+    const dueNs = fallNs + filter.widthNs;
+    if (clock.nextNs <= dueNs || this.dueNs <= dueNs) {
+      this.advanceTo(dueNs - 1);
+      while (clock.nextActivityNs === dueNs) clock.ringNext();
+    }
+    clock.now = dueNs;
+    filter.edgeNs = fallNs;
+    return decoder;
+  }
+
+  /** Ends such a replay of a message, with the clock that its STOP or repeated START comes in. */
+  lastClock(sda: boolean, fallNs: number, riseNs: number): void {
+    this.masterSda = sda;
+    this.sda = sda && this.holders === 0;
+    for (const { decoder } of this.ports) {
+      decoder.data(this.sda ? 1 : 0);
+      decoder.sclRose();
+    }
+    this.timing.skipTo(riseNs, riseNs - fallNs);
+  }
+
   /** Something other than the master starts or stops pulling SDA low. Calls come in pairs. */
   holdSda(low: boolean): void {
     this.holders += low ? 1 : -1;
@@ -295,7 +329,7 @@ export class Bus implements SlaveWires {
    * The port, if an edge that lasts `durationNs` is sure to be the next thing that happens when it
    * leaves the spike filter. The filter then need not hold it, which is most of the cost of an edge.
    */
-  clearPort(durationNs: number): Port | undefined {
+  private clearPort(durationNs: number): Port | undefined {
     const { onlyPort: port, clock } = this;
     if (port === undefined || this.dueNs !== Infinity || this.edges.observed) return undefined;
     const { widthNs } = port.filter;

@@ -107,6 +107,23 @@ export class EdgeDecoder {
     this.count += counted;
   }
 
+  /** Takes a byte's eight clocks, up to the fall of SCL that ends them. Calls `bit` for none. */
+  wholeByte(value: number): void {
+    this.sclHigh = false;
+    this.phase = CLOCKING;
+    this.sdaLevel = value & 1;
+    this.bits = value;
+    this.count = 8;
+    this.listener.byte(value);
+  }
+
+  /** Takes the clock that follows, up to its fall. */
+  ninthClock(acked: boolean): void {
+    this.sdaLevel = acked ? 0 : 1;
+    this.sclRose();
+    this.sclFell();
+  }
+
   sclRose(): void {
     this.sclHigh = true;
     if (this.phase === IDLE) return;

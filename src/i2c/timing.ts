@@ -20,6 +20,15 @@ export type TimingParameter = (typeof TIMING_PARAMETERS)[number];
 /** The shortest that each interval may be, in nanoseconds. For fSCL it is the clock's period. */
 export type TimingLimits = Partial<Record<TimingParameter, number>>;
 
+/** The shortest of each interval in some clocks. */
+export interface ClockIntervals {
+  readonly lowNs: number;
+  readonly highNs: number;
+  readonly periodNs: number;
+  readonly dataSetupNs: number;
+  readonly dataHoldNs: number;
+}
+
 enum Last {
   Rise,
   Start,
@@ -86,10 +95,22 @@ export class TimingCheck {
         ? now - this.riseNs >= this.highNs && now + lowNs - this.riseNs >= this.periodNs
         : this.last === Last.Start && now - this.conditionNs >= this.startHoldNs;
     if (!mayFall || timing === this.allowed) return mayFall;
-    const clock = lowNs >= this.lowNs && highNs >= this.highNs && lowNs + highNs >= this.periodNs;
-    const data = dataHoldNs >= this.dataHoldNs && lowNs - dataHoldNs >= this.dataSetupNs;
-    if (clock && data) this.allowed = timing;
-    return clock && data;
+    const [periodNs, dataSetupNs] = [lowNs + highNs, lowNs - dataHoldNs];
+    if (!this.accepts({ lowNs, highNs, periodNs, dataSetupNs, dataHoldNs })) return false;
+    this.allowed = timing;
+    return true;
+  }
+
+  /** Whether such clocks break no limit. */
+  accepts(shortest: ClockIntervals): boolean {
+    const { slackNs } = this;
+    return (
+      shortest.lowNs + slackNs >= this.lowNs &&
+      shortest.highNs + slackNs >= this.highNs &&
+      shortest.periodNs + slackNs >= this.periodNs &&
+      shortest.dataSetupNs + slackNs >= this.dataSetupNs &&
+      shortest.dataHoldNs + slackNs >= this.dataHoldNs
+    );
   }
 
   /** Such bits have been played, and the last rose at `riseNs`. */

@@ -12,7 +12,7 @@ export interface Frame {
   /** The id of a second chip that ACKed too. */
   rival?: string;
   /** What the byte means, where no reply tells the truth: a real chip answered otherwise. */
-  remark?: string;
+  note?: string;
 }
 
 /** From a START to the next START or STOP. */
@@ -100,9 +100,9 @@ export function meaningOf({ messages }: Pick<Transaction, 'messages'>): string {
   let meaning = '';
   let last: string | undefined;
   for (const { frames } of messages) {
-    for (const { reply, remark } of frames) {
+    for (const { reply, note } of frames) {
       const said = reply?.nack && reply.text !== undefined ? `NACK: ${reply.text}` : reply?.text;
-      const text = remark ?? said;
+      const text = note ?? said;
       if (text === undefined || text === last) continue;
       meaning = last === undefined ? text : `${meaning}; ${text}`;
       last = text;

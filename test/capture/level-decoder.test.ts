@@ -17,9 +17,10 @@ function decode(rows, size) {
     decoder.add(changes);
   }
   decoder.end();
-  const batches = store.play(({ edges: { count, timesNs, levels } }) =>
-    edges.push([...timesNs.subarray(0, count), ...levels.subarray(0, count)].join()),
-  );
+  const batches = store.play((stored) => {
+    const { count, timesNs, levels } = stored.edges();
+    edges.push([...timesNs.subarray(0, count), ...levels.subarray(0, count)].join());
+  });
   while (!batches.next().done);
   return { transactions, edges };
 }

@@ -17,6 +17,8 @@ import { surveyOf } from './survey.js';
 export interface CheckOptions {
   /** The share of its value by which a measured channel may be off. */
   readonly netTolerance?: number;
+  /** A scenario beside the capture injects faults. */
+  readonly everyEdge?: boolean;
   /** Told what is being done, and how far that has come. */
   readonly onProgress?: (share: number, stage: string) => void;
 }
@@ -41,7 +43,7 @@ export interface Check {
 export async function prepareCheck(
   capture: Capture,
   makeBoard: BoardMaker,
-  { netTolerance, onProgress }: CheckOptions = {},
+  { netTolerance, everyEdge, onProgress }: CheckOptions = {},
 ): Promise<Check> {
   const asGiven = makeBoard({});
   const spools = comparedChannels(asGiven, capture).map((name) => {
@@ -51,8 +53,8 @@ export async function prepareCheck(
   });
   const survey = await surveyOf(capture);
   let stage = 'finding what the chips held';
-  const report = (share: number): void => onProgress?.(share, stage);
-  const guesser = new Guesser(survey, makeBoard, report);
+  const options = { everyEdge, onProgress: (share: number) => onProgress?.(share, stage) };
+  const guesser = new Guesser(survey, makeBoard, options);
   const fit = guesser.bestFit();
   return {
     capture,
@@ -68,10 +70,7 @@ export async function prepareCheck(
       );
       const nets = new NetCheck(board, capture, { share: netTolerance, codeUnknown });
       stage = 'replaying';
-      const replay = replayOf(board, survey, fit.guess, {
-        trial: false,
-        onProgress: report,
-      }).play();
+      const replay = replayOf(board, survey, fit.guess, { ...options, trial: false }).play();
       stage = 'trying options';
       reportDisagreements(replay, survey, advise ? findRemedies(replay, fit, guesser) : []);
       judgeRise(replay, survey);

@@ -34,7 +34,7 @@ export class ChipObserver extends Interceptor {
   /** Up to this time, NACKs before its first whole write are attributed to an unseen store. */
   mayBeStoringUntilNs = -Infinity;
   /** How many NACKs were attributed to either. */
-  excused = 0;
+  earlyNacks = 0;
   /** NACKs from this time on are attributed to a falling supply. */
   poweringDownFromNs = Infinity;
   /** How many were. */
@@ -73,31 +73,43 @@ export class ChipObserver extends Interceptor {
   override start(): Reply | undefined {
     const { message } = this.player;
     if (!message?.frames[0] || !answersAt(this, addressOf(message))) return this.next.start?.();
-    const reply = this.ask(message.frames[0], () => this.next.start?.() ?? {});
-    return reply.nack ? this.answer(message.frames[0], reply) : undefined;
+    const frame = message.frames[0];
+    let reply = this.next.start?.();
+    if (reply?.nack === 'busy') reply = this.whileBusy(frame, reply) ?? this.next.start?.();
+    return reply?.nack ? this.answer(frame, reply) : undefined;
   }
 
   override addressed(read: boolean, address?: number): Reply {
     const frame = this.player.message?.frames[0];
-    const reply = this.ask(frame, () => this.next.addressed(read, address));
+    let reply = this.next.addressed(read, address);
+    if (reply.nack === 'busy')
+      reply = this.whileBusy(frame, reply) ?? this.next.addressed(read, address);
     if (frame?.ack) this.mayBeStarting = false;
     if (frame?.ack === false && !reply.nack && this.clock.now >= this.poweringDownFromNs) {
       this.unpowered++;
       this.lastUnpowered = frame;
       return this.answer(frame, NEUTRAL_NACK);
     }
-    const excuse = this.mayBeStarting && frame?.ack === false && !reply.nack;
-    return this.answer(frame, excuse ? this.excuse() : reply);
+    const isEarly = this.mayBeStarting && frame?.ack === false && !reply.nack;
+    return this.answer(frame, isEarly ? this.earlyNack() : reply);
   }
 
   override write(byte: number): Reply {
     const frame = this.player.message?.frames[this.player.bytes - 1];
     if (frame?.ack) this.mayBeStoringUntilNs = -Infinity;
-    if (this.clock.now < this.mayBeStoringUntilNs) return this.answer(frame, this.excuse());
-    return this.answer(
-      frame,
-      this.ask(frame, () => this.next.write(byte)),
-    );
+    if (this.clock.now < this.mayBeStoringUntilNs) return this.answer(frame, this.earlyNack());
+    let reply = this.next.write(byte);
+    if (reply.nack === 'busy') reply = this.whileBusy(frame, reply) ?? this.next.write(byte);
+    return this.answer(frame, reply);
+  }
+
+  // These two are as inherited, but without the cost of `pass` for each byte.
+  override acked(): void {
+    this.next.acked?.();
+  }
+
+  override stop(): void {
+    this.next.stop?.();
   }
 
   override read(): Sent {
@@ -164,13 +176,15 @@ export class ChipObserver extends Interceptor {
     };
   }
 
-  /** Asks the twin, but first ends its store if the real chip shows that its own is over. */
-  private ask(frame: Frame | undefined, question: () => Reply): Reply {
-    const reply = question();
-    if (reply.nack !== 'busy' || !this.watch || frame?.ack === undefined) return reply;
+  /**
+   * The twin has NACKed because it is storing. If the real chip ACKed, its own store is over: this
+   * ends the twin's and returns `undefined`, so that the twin can be asked again.
+   */
+  private whileBusy(frame: Frame | undefined, reply: Reply): Reply | undefined {
+    if (!this.watch || frame?.ack === undefined) return reply;
     if (!frame.ack) return { ...reply, text: this.watch.stillBusy() };
     this.watch.over();
-    return question();
+    return undefined;
   }
 
   private answer(frame: Frame | undefined, twins: Reply): Reply {
@@ -185,8 +199,8 @@ export class ChipObserver extends Interceptor {
     return { ...reply, ...NEUTRAL_NACK };
   }
 
-  private excuse(): Reply {
-    this.excused++;
+  private earlyNack(): Reply {
+    this.earlyNacks++;
     return NOT_YET;
   }
 }

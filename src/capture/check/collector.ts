@@ -3,8 +3,9 @@ import { isRead, type Message, type Transaction } from '../../i2c/transaction.js
 import { GLITCH_NS, type IdlePulse } from '../../rules/idle-pulses.js';
 import { type EdgeListener, SCL, SDA } from '../level-decoder.js';
 import { Changes } from '../waveform.js';
+import { NEW_BYTE, NEW_MESSAGE, SLAVES_TURN } from './edge-flags.js';
 import { SampleGrid } from './resolution.js';
-import { NEW_BYTE, NEW_MESSAGE, SLAVES_TURN, type TransactionStore } from './transaction-store.js';
+import type { TransactionStore } from './transaction-store.js';
 
 /** Stores a capture's transactions with their edges, and without the noise between them. */
 export class Collector implements EdgeListener {

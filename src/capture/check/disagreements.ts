@@ -64,7 +64,7 @@ export class Disagreements {
     tally.occurrences.push({
       timeNs: startNs,
       message: `The real ${chip.label} ${mismatch.text}`,
-      transaction: quoteTransaction(transaction),
+      transaction: quoteTransaction(transaction, byte),
       byte,
     });
   }

@@ -116,7 +116,7 @@ export class Guesser {
   constructor(
     private readonly survey: Survey,
     private readonly makeBoard: BoardMaker,
-    private readonly onProgress?: ReplayOptions['onProgress'],
+    private readonly options: Omit<ReplayOptions, 'trial'>,
   ) {
     this.board = makeBoard({});
   }
@@ -166,11 +166,11 @@ export class Guesser {
 
   /** The replay of a guess, as far as it has been played. */
   trial(guess: Guess): Replay {
-    const { survey, onProgress } = this;
+    const { survey, options } = this;
     const key = JSON.stringify(guess);
     const replay =
       this.trials.get(key) ??
-      replayOf(this.makeBoard(variationOf(guess)), survey, guess, { trial: true, onProgress });
+      replayOf(this.makeBoard(variationOf(guess)), survey, guess, { ...options, trial: true });
     this.trials.set(key, replay);
     return replay;
   }
@@ -229,14 +229,16 @@ export class Guesser {
     replay.play(() => replay.played >= Math.max(...lastReads) || firstRead() !== undefined);
     const read = firstRead();
     if (!read || read.mismatch.frame.value > (chip.parts.nvm?.largest ?? 0)) return guess;
-    const upToIt = (trial: Replay): number =>
-      trial
-        .play(() => trial.played >= read.number)
-        .disagreements.of(chip)
+    const upToIt = ({ disagreements }: Replay): number =>
+      disagreements
+        .of(chip)
         .filter(({ number, byte }) => (number - read.number || byte - read.byte) <= 0).length;
     for (const unknown of unknowns) {
       const informed = unknown(guess, read.mismatch.frame.value);
-      if (upToIt(this.trial(informed)) >= upToIt(replay)) continue;
+      const trial = this.trial(informed);
+      const isNoBetter = (): boolean => upToIt(trial) >= upToIt(replay);
+      trial.play(() => trial.played >= read.number || isNoBetter());
+      if (isNoBetter()) continue;
       const rest = unknowns.filter((other) => other !== unknown);
       return this.learn(chip, informed, foreign, rest);
     }

@@ -148,7 +148,7 @@ function* learned(
 /** What the capture showed of the real chips. */
 export function* measurements(replay: Replay, fit: Fit, { capture }: Survey): Generator<string> {
   for (const observer of replay.observers) {
-    const { chip, watch, excused, trailing } = observer;
+    const { chip, watch, earlyNacks, trailing } = observer;
     const { label, id, parts } = chip;
     const stored = fit.guess.options[storedOption(chip)];
     const earlier =
@@ -161,8 +161,8 @@ export function* measurements(replay: Replay, fit: Fit, { capture }: Survey): Ge
       yield `${label}: ${parts.nvm?.name} held ${stored} when the capture began, as its first read shows.`;
     else if (stored !== undefined)
       yield `${label}: no read shows what ${parts.nvm?.name} held at first; the twin took ${stored}.`;
-    if (excused > 0)
-      yield `${label} began with ${plural(excused, 'NACK')}, taken for its start-up or an earlier store.`;
+    if (earlyNacks > 0)
+      yield `${label} began with ${plural(earlyNacks, 'NACK')}, taken for its start-up or an earlier store.`;
     if (observer.unpowered > 0)
       yield `${label} ended with ${plural(observer.unpowered, 'NACK')} from ${formatTime(observer.poweringDownFromNs)}, taken for its supply falling: both wires then went low for good.`;
     if (trailing) yield `${label} was still being polled when the capture ended.`;

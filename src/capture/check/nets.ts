@@ -82,7 +82,7 @@ export class NetCheck {
         if (Number.isFinite(value)) trial.add(timeNs, value * scale);
       });
       trial.end(capture.endNs() ?? 0);
-      const faults = trial.excursions.filter((one) => !this.excuses(channel, one, trial));
+      const faults = trial.excursions.filter((one) => !this.isStartUp(channel, one, trial));
       if (faults.length > 0) this.fail(channel, faults, share);
       else if (trial.agreedNs > 0) agreeing.push(signal.name);
       else
@@ -104,7 +104,7 @@ export class NetCheck {
   }
 
   /** What came before the capture is not known, so how a channel begins may be accepted, with a note. */
-  private excuses({ signal, pin }: Channel, excursion: Excursion, trial: NetTrial): boolean {
+  private isStartUp({ signal, pin }: Channel, excursion: Excursion, trial: NetTrial): boolean {
     const { board, options } = this;
     const { leading, zone } = excursion;
     const mean = meanOf(excursion);

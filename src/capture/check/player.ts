@@ -1,14 +1,21 @@
 import { BlockingMaster } from '../../i2c/blocking-master.js';
 import type { Bus } from '../../i2c/bus.js';
-import type { Message, Transaction } from '../../i2c/transaction.js';
+import type { Frame, Message, Transaction } from '../../i2c/transaction.js';
 import { checkTime } from '../../sim/units.js';
 import { SCL, SDA } from '../level-decoder.js';
 import type { Changes } from '../waveform.js';
-import { isPlainLow, playQuietClocks } from './quiet-clocks.js';
-import { type Captured, NEW_BYTE, NEW_MESSAGE, SLAVES_TURN } from './transaction-store.js';
+import type { ByteTimes } from './byte-times.js';
+import { NEW_BYTE, NEW_MESSAGE, SLAVES_TURN } from './edge-flags.js';
+import type { Stored } from './transaction-store.js';
 
 /** For a capture without edges. Every chip's spike filter lets this clock through. */
 const INVENTED_SPEED_HZ = 400e3;
+
+/**
+ * Which transactions are played edge by edge even though their bytes are whole: all of them, those
+ * that may break a timing limit, or none.
+ */
+export type EdgeByEdge = 'all' | 'too-fast' | 'none';
 
 /**
  * Plays a capture into a bus. The master's edges go in as the master's, so that the timing check
@@ -19,21 +26,65 @@ export class Player {
   message: Message | undefined = undefined;
   bytes = 0;
   private holding = false;
+  private stopOwed = false;
   private readonly master: BlockingMaster;
 
-  constructor(private readonly bus: Bus) {
+  constructor(
+    private readonly bus: Bus,
+    private readonly edgeByEdge: EdgeByEdge,
+  ) {
     this.master = new BlockingMaster(bus);
   }
 
   /** When this returns, the bus has not yet seen the STOP, so its monitor still has the transaction. */
-  play({ transaction, edges }: Captured): void {
+  play(stored: Stored): void {
+    const { transaction, byteTimes } = stored;
     checkTime(transaction.endNs, 'at which the capture ends');
+    if (this.maySkipEdges(stored)) return this.playBytes(transaction, byteTimes);
+    const edges = stored.edges();
+    this.stopOwed = edges.count === 0 && transaction.stopped;
     if (edges.count === 0) this.invent(transaction);
     else this.playEdges(transaction.messages, edges);
   }
 
-  finish({ transaction, edges }: Captured): void {
-    if (edges.count === 0 && transaction.stopped) this.master.stop();
+  finish(): void {
+    if (this.stopOwed) this.master.stop();
+  }
+
+  private maySkipEdges({ transaction, byteTimes }: Stored): boolean {
+    const { bus, edgeByEdge } = this;
+    if (edgeByEdge === 'all' || bus.clock.now > transaction.timeNs) return false;
+    bus.advanceTo(transaction.timeNs);
+    return byteTimes.canPlayInto(bus) && (edgeByEdge === 'none' || bus.timing.accepts(byteTimes));
+  }
+
+  /** STARTs and the STOP go on the wires. The clocks between them go straight to the decoders. */
+  private playBytes({ timeNs, messages }: Transaction, { offsetsNs }: ByteTimes): void {
+    const { bus } = this;
+    const { clock, ports } = bus;
+    let at = 0;
+    for (let index = 0; index < messages.length; index++) {
+      const { frames } = (this.message = messages[index] as Message);
+      this.bytes = 0;
+      bus.setSdaFor(false, timeNs + (offsetsNs[at++] as number) - clock.now);
+      bus.timing.sclFell();
+      let ninthNs = NaN;
+      for (let byte = 0; byte < frames.length; byte++) {
+        const { value, ack } = frames[byte] as Frame;
+        const eighthNs = timeNs + (offsetsNs[at++] as number);
+        ninthNs = timeNs + (offsetsNs[at++] as number);
+        this.bytes++;
+        clock.provoke();
+        for (let port = 0; port < ports.length; port++)
+          bus.reachFall(port, eighthNs).wholeByte(value);
+        for (let port = 0; port < ports.length; port++)
+          bus.reachFall(port, ninthNs).ninthClock(ack === true);
+      }
+      const riseNs = timeNs + (offsetsNs[at++] as number);
+      bus.lastClock(index + 1 < messages.length, ninthNs, riseNs);
+      bus.advanceTo(timeNs + (offsetsNs[at++] as number));
+    }
+    bus.setSdaFor(true, 0);
   }
 
   private playEdges(messages: readonly Message[], edges: Changes): void {
@@ -43,8 +94,6 @@ export class Player {
     let begun = 0;
     bus.advanceTo(Math.max(timesNs[0] as number, clock.now));
     for (let at = 0; at < count; at++) {
-      if (bus.scl && isPlainLow(levels[at] as number) && clock.now === timesNs[at])
-        at = playQuietClocks(bus, edges, at);
       const flags = levels[at] as number;
       const isLast = at + 1 === count;
       const lastsNs = isLast ? 0 : Math.max(0, (timesNs[at + 1] as number) - clock.now);

@@ -14,12 +14,17 @@ import {
   StoreWatch,
 } from './store-watch.js';
 import type { Survey } from './survey.js';
-import type { Captured } from './transaction-store.js';
+import type { Stored } from './transaction-store.js';
 import { ChipObserver } from './chip-observer.js';
 
 export interface ReplayOptions {
-  /** It only tries a guess, so it skips other devices' transactions, and lists no occurrences. */
+  /**
+   * It only tries a guess. So it skips other devices' transactions, lists no occurrences, and need
+   * not measure the clock, which no guess can change.
+   */
   readonly trial: boolean;
+  /** A fault may move the wires at any time, so no edge can be skipped. */
+  readonly everyEdge?: boolean;
   /** Told the share of the capture that has been played. */
   readonly onProgress?: (share: number) => void;
 }
@@ -40,7 +45,7 @@ export class Replay {
     private readonly options: ReplayOptions,
   ) {
     const { bus, chips } = board;
-    this.player = new Player(bus);
+    this.player = new Player(bus, options.everyEdge ? 'all' : options.trial ? 'none' : 'too-fast');
     this.disagreements = new Disagreements(!options.trial);
     this.batches = this.run();
     bus.monitor.opened.on((timeNs) => (this.startNs = timeNs));
@@ -72,21 +77,21 @@ export class Replay {
 
   private *run(): Generator<void, void> {
     const { board, survey } = this;
-    yield* survey.store.play((captured) => this.playOne(captured));
+    yield* survey.store.play((stored) => this.playOne(stored));
     board.advanceTo(board.bus.seenByNs);
     for (const { watch } of this.observers) watch?.release();
     board.advanceTo(survey.endNs);
   }
 
-  private playOne(captured: Captured): void {
+  private playOne(stored: Stored): void {
     const { board, player } = this;
     this.played++;
-    for (const pulse of captured.pulses)
+    for (const pulse of stored.pulses)
       judgeIdlePulse(board.chips, board.findings, pulse, this.survey.slackNs);
-    if (this.options.trial && !this.concernsAChip(captured.transaction)) return;
-    player.play(captured);
-    for (const observer of this.observers) this.compare(observer, captured.transaction);
-    player.finish(captured);
+    if (this.options.trial && !this.concernsAChip(stored.transaction)) return;
+    player.play(stored);
+    for (const observer of this.observers) this.compare(observer, stored.transaction);
+    player.finish();
   }
 
   private observe(chip: Chip): ChipObserver[] {
@@ -130,9 +135,9 @@ export class Replay {
         const at = message.frames.indexOf(mismatch.frame);
         const { played: number, startNs } = this;
         this.disagreements.add({ chip, mismatch, transaction, number, byte: before + at, startNs });
-        this.remark(index, at, `The real chip ${mismatch.brief}`);
+        this.annotate(index, at, `The real chip ${mismatch.brief}`);
       } else if (observer.lastUnpowered && observer.lastUnpowered === message.frames[0]) {
-        this.remark(index, 0, 'NACK: taken for its supply falling');
+        this.annotate(index, 0, 'NACK: taken for its supply falling');
       }
       before += message.frames.length;
       index++;
@@ -141,8 +146,8 @@ export class Replay {
   }
 
   /** Says, in the transaction as the board's own monitor has it, why a byte is as it is. */
-  private remark(message: number, byte: number, text: string): void {
+  private annotate(message: number, byte: number, text: string): void {
     const frame = this.board.bus.monitor.current?.messages[message]?.frames[byte];
-    if (frame) frame.remark = text;
+    if (frame) frame.note = text;
   }
 }

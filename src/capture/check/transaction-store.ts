@@ -9,15 +9,9 @@ import {
 import type { IdlePulse } from '../../rules/idle-pulses.js';
 import { Changes } from '../waveform.js';
 import { type WordReader, WordSpool } from '../word-spool.js';
+import { ByteTimes } from './byte-times.js';
+import { FLAG_BITS } from './edge-flags.js';
 
-/** With `SCL` and `SDA`, the bits of an edge's levels. The slave has this clock's bit. */
-export const SLAVES_TURN = 4;
-/** The edge is a START. */
-export const NEW_MESSAGE = 8;
-/** The edge ends the eighth bit of a byte. */
-export const NEW_BYTE = 16;
-
-const FLAG_BITS = 5;
 const FLAGS = (1 << FLAG_BITS) - 1;
 /** An edge that comes sooner than this after the last takes one word. */
 const LONGEST_STEP_NS = 2 ** (31 - FLAG_BITS);
@@ -35,14 +29,22 @@ export interface Captured {
   readonly pulses: readonly IdlePulse[];
 }
 
+/** The same as it is played again. It is valid until the next is. */
+export interface Stored extends Omit<Captured, 'edges'> {
+  readonly byteTimes: ByteTimes;
+  /** Unpacks them, which a replay from the byte times does without. Call it at most once. */
+  edges(): Changes;
+}
+
 export class TransactionStore {
   count = 0;
   /** By address: how many transactions there are up to the last that reads from it. */
   readonly lastReads = new Map<number, number>();
   private readonly spool = new WordSpool();
+  private readonly byteTimes = new ByteTimes();
 
   add({ transaction, edges, pulses }: Captured): void {
-    const { spool } = this;
+    const { spool, byteTimes } = this;
     this.count++;
     spool.putReal(transaction.timeNs);
     spool.putReal(transaction.endNs);
@@ -53,31 +55,61 @@ export class TransactionStore {
       if (isRead(message) && message.frames.length > 1)
         this.lastReads.set(addressOf(message) ?? 0, this.count);
     }
-    putEdges(spool, edges, transaction.timeNs);
     spool.put(pulses.length);
     for (const { wire, widthNs, timeNs = 0 } of pulses) {
       spool.put(WIRES.indexOf(wire));
       spool.putReal(widthNs);
       spool.putReal(timeNs);
     }
+    byteTimes.measure(transaction, edges);
+    byteTimes.save(spool);
+    putEdges(spool, edges, transaction.timeNs);
     spool.endRecord();
   }
 
-  /** Hands over the transactions in turn, and yields after each batch. Their edges are reused. */
-  *play(take: (captured: Captured) => void): Generator<void, void> {
-    const edges = new Changes();
+  /** Hands over the transactions in turn, and yields after each batch. */
+  *play(take: (stored: Stored) => void): Generator<void, void> {
+    const record = new RecordReader();
     for (const block of this.spool.blocks()) {
-      while (!block.done) {
-        const transaction = takeTransaction(block);
-        takeEdges(block, edges, transaction.timeNs);
-        take({ transaction, edges, pulses: takePulses(block) });
-      }
+      record.takeAll(block, take);
       yield;
     }
   }
 
   close(): void {
     this.spool.clear();
+  }
+}
+
+class RecordReader implements Stored {
+  transaction!: Transaction;
+  pulses = NO_PULSES;
+  readonly byteTimes = new ByteTimes();
+  private readonly unpacked = new Changes();
+  private block!: WordReader;
+  private endAt = 0;
+
+  takeAll(block: WordReader, take: (stored: Stored) => void): void {
+    this.block = block;
+    while (!block.done) {
+      this.transaction = takeTransaction(block);
+      this.pulses = takePulses(block);
+      this.byteTimes.load(block);
+      this.endAt = block.take() + block.at;
+      take(this);
+      block.at = this.endAt;
+    }
+  }
+
+  edges(): Changes {
+    const { block, unpacked, endAt } = this;
+    unpacked.count = 0;
+    for (let { timeNs } = this.transaction; block.at < endAt;) {
+      const word = block.take();
+      timeNs = word < 0 ? block.takeReal() : timeNs + (word >> FLAG_BITS);
+      unpacked.add(timeNs, word & FLAGS);
+    }
+    return unpacked;
   }
 }
 
@@ -106,9 +138,9 @@ function takeTransaction(block: WordReader): Transaction {
   return { timeNs, endNs, messages, stopped };
 }
 
-/** A negative word is followed by the time in full. */
+/** The first word counts the others. A negative one is followed by the time in full. */
 function putEdges(spool: WordSpool, { count, timesNs, levels }: Changes, fromNs: number): void {
-  spool.put(count);
+  const countAt = spool.beginCounted();
   for (let at = 0, lastNs = fromNs; at < count; at++) {
     const timeNs = timesNs[at] as number;
     const stepNs = (timeNs - lastNs) | 0;
@@ -117,15 +149,7 @@ function putEdges(spool: WordSpool, { count, timesNs, levels }: Changes, fromNs:
     if (!fits) spool.putReal(timeNs);
     lastNs = timeNs;
   }
-}
-
-function takeEdges(block: WordReader, edges: Changes, fromNs: number): void {
-  edges.count = 0;
-  for (let left = block.take(), timeNs = fromNs; left > 0; left--) {
-    const word = block.take();
-    timeNs = word < 0 ? block.takeReal() : timeNs + (word >> FLAG_BITS);
-    edges.add(timeNs, word & FLAGS);
-  }
+  spool.endCounted(countAt);
 }
 
 function takePulses(block: WordReader): readonly IdlePulse[] {

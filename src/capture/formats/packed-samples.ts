@@ -104,7 +104,7 @@ export class PackedSamples {
     const lastWord = spread === 0 ? -1 : end - 4;
     const sampleMask = unitBytes < 4 ? (1 << (unitBytes * 8)) - 1 : -1;
     let { levels } = this;
-    for (let at = from; at < end; ) {
+    for (let at = from; at < end;) {
       const now = this.gather(bytes, at);
       if (now !== levels) out.add(Math.round((count + at / unitBytes) * sampleNs), (levels = now));
       if (at > lastWord) {

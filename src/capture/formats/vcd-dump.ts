@@ -53,9 +53,10 @@ const isSpace = (byte: number): boolean =>
 export class Dump {
   private readonly byId = new Map<string, Signal>();
   /** The same, for short identifiers: by their one character, and by their characters packed. */
-  private readonly byCharacter = new Array<Signal | undefined>(TILDE + 1).fill(undefined);
+  private readonly byCharacter = new Array<Signal | undefined>(0x100).fill(undefined);
   private readonly byPackedId = new Map<number, Signal>();
   private ticks = NaN;
+  private nowNs = 0;
   /** An unknown or floating line counts as high: it has a pull-up. */
   private levels: number;
   private reported = -1;
@@ -104,10 +105,6 @@ export class Dump {
     if (levels !== this.reported) out.add(timeNs, (this.reported = levels));
   }
 
-  private get nowNs(): number {
-    return Math.round((this.ticks || 0) * this.tickNs);
-  }
-
   /**
    * Reads, without making strings of them, the words that nearly all of a dump is made of. Returns
    * where the first word begins that it leaves to `addWord`.
@@ -120,7 +117,7 @@ export class Dump {
       const first = bytes[at] as number;
       let end = at;
       if (first === HASH) end = this.usualTime(bytes, at + 1);
-      else if (first === ZERO || first === ONE) end = this.usualChange(bytes, at, at + 1);
+      else if ((first | 1) === ONE) end = this.usualLevel(bytes, at);
       else if (first === R || first === B) end = this.usualValue(bytes, at);
       else if (!isSpace(first)) break;
       if (end < 0) break;
@@ -131,14 +128,28 @@ export class Dump {
     return at;
   }
 
-  /** This and the next two return where the word ends, or -1 if they have not taken it. */
+  /** This and the next three return where the word ends, or -1 if they have not taken it. */
   private usualTime(bytes: Buffer, from: number): number {
     let at = from;
-    let ticks = 0;
-    for (let digit; (digit = (bytes[at] as number) - ZERO) >= 0 && digit <= 9; at++)
+    let first = 0;
+    let digit;
+    // Integers are several times quicker than doubles, and one holds nine digits.
+    for (; (digit = (bytes[at] as number) - ZERO) >= 0 && digit <= 9 && at < from + 9; at++)
+      first = (Math.imul(first, 10) + digit) | 0;
+    let ticks = first;
+    for (; digit >= 0 && digit <= 9; digit = (bytes[++at] as number) - ZERO)
       ticks = ticks * 10 + digit;
     const whole = at > from && at - from <= EXACT_DIGITS && isSpace(bytes[at] as number);
     return whole && this.setTime(ticks) ? at : -1;
+  }
+
+  private usualLevel(bytes: Buffer, at: number): number {
+    const signal = this.byCharacter[bytes[at + 1] as number];
+    if (signal === undefined || bytes[at + 2] !== LF) return this.usualChange(bytes, at, at + 1);
+    // The level is not predictable, so this does not branch on it.
+    this.levels = (this.levels & ~signal.mask) | Math.imul((bytes[at] as number) & 1, signal.mask);
+    this.dumped = true;
+    return at + 2;
   }
 
   private usualValue(bytes: Buffer, valueAt: number): number {
@@ -213,10 +224,15 @@ export class Dump {
 
   private setTime(ticks: number): boolean {
     if (!Number.isFinite(ticks) || ticks < this.ticks) return false;
-    if (Number.isNaN(this.ticks)) this.ticks = Math.min(ticks, 0);
+    if (Number.isNaN(this.ticks)) this.moveTo(Math.min(ticks, 0));
     if (ticks !== this.ticks) this.flush();
-    this.ticks = ticks;
+    this.moveTo(ticks);
     return true;
+  }
+
+  private moveTo(ticks: number): void {
+    this.ticks = ticks;
+    this.nowNs = Math.floor(ticks * this.tickNs + 0.5);
   }
 
   private explain(word: string): string {

@@ -13,6 +13,7 @@ import type { Firmware } from '../../run/firmware.js';
 import { Run } from '../../run/run.js';
 import { InputError } from '../../sim/errors.js';
 import { parseQuantity } from '../../sim/units.js';
+import type { Line } from '../../trace/statement.js';
 import { addRunFlags, type RunFlags, setUp, withSession } from '../session.js';
 
 type Flags = RunFlags & CaptureOptions & { readonly netTolerance?: number };
@@ -46,6 +47,11 @@ export function define(command: Command): void {
 const addressesOn = ({ slaves }: Bus): number[] =>
   slaves.flatMap(({ device }) => device.addresses ?? device.address);
 
+function injectsFaults(lines: Iterable<Line> = []): boolean {
+  for (const { statement } of lines) if (statement.kind === 'fault') return true;
+  return false;
+}
+
 const replaying = (title: string, check: Check, advise = true): Firmware => ({
   title,
   captured: { edges: check.capture.edges !== undefined, timed: check.capture.timed },
@@ -66,6 +72,7 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
       const trialBoard: BoardMaker = (variation) => trial(variation).begin().board;
       const filterEdges: CaptureOptions['filterEdges'] = (edges, spikeNs) =>
         despike(edges, chips, spikeNs);
+      const everyEdge = injectsFaults(setup.beside);
       const boardAddresses = addressesOn(bus);
       const reading = (share: number): void => onProgress(share, 'reading');
       const opened = await openCapture(path, {
@@ -76,7 +83,7 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
       });
       const check = await settleGuesses(
         opened,
-        (capture) => prepareCheck(capture, trialBoard, { ...flags, onProgress }),
+        (capture) => prepareCheck(capture, trialBoard, { ...flags, everyEdge, onProgress }),
         async (other) => {
           const firmware = replaying(path, other, false);
           return problemsOf((await trial(other.variation).play(firmware)).finish().verdict);

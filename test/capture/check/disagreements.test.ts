@@ -43,6 +43,14 @@ const wrongReads = (count) =>
   ]).flat();
 
 describe('disagreements', () => {
+  it('quote the byte that differs, however late in a long read it comes', async () => {
+    const reading = (last) => `S 50W A 00 A Sr 50R A ${'11 A '.repeat(99)}${last} N P`;
+    const { failures } = await check('24C02', dump([reading('11'), reading('5a')]));
+    expect(failures[0].occurrences).toMatchObject([
+      { byte: 102, transaction: expect.stringMatching(/ 11 A 5a N P$/) },
+    ]);
+  });
+
   it.each([
     ['with times', dump],
     ['with no sample rate', untimed],
