@@ -7,7 +7,7 @@ import { boardOf, type Twin } from './run/twin.js';
 import { verdictOf } from './board/verdict.js';
 import { replaceFile } from './files/atomic-file.js';
 import { withFile } from './files/file-error.js';
-import { GoldenDraft } from './files/golden-draft.js';
+import { GoldenUpdater } from './files/golden-updater.js';
 import { openTraceFile } from './files/trace-file.js';
 import { goldenFailure } from './report/difference.js';
 import { formatPlace, InputError, quote } from './sim/errors.js';
@@ -30,7 +30,7 @@ declare module 'vitest' {
   }
 }
 
-const histories = new WeakMap<Board, GoldenDraft>();
+const histories = new WeakMap<Board, GoldenUpdater>();
 
 /** Starts keeping a new twin's history, which `toMatchGolden` needs. Returns the twin. */
 export function record(twin: Twin): Twin {
@@ -38,14 +38,14 @@ export function record(twin: Twin): Twin {
   if (histories.has(board)) return twin;
   if (board.clock.now > 0)
     throw new InputError('This twin has already run.', 'Write record(createTwin(...)).');
-  histories.set(board, new GoldenDraft(board));
+  histories.set(board, new GoldenUpdater(board));
   return twin;
 }
 
 /** Returns why the file was left as it was, if it was. */
 function update(
   board: Board,
-  history: GoldenDraft,
+  history: GoldenUpdater,
   path: string,
   exact = false,
 ): string | undefined {
@@ -65,7 +65,7 @@ function update(
 
 function check(
   board: Board,
-  history: GoldenDraft,
+  history: GoldenUpdater,
   path: string,
   exact = false,
 ): string | undefined {

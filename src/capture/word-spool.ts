@@ -1,4 +1,4 @@
-import { BlockFile } from '../files/block-file.js';
+import { BlockFile } from '../files/temporary-file.js';
 
 const BLOCK_WORDS = 1 << 14;
 const HELD_WORDS = 1 << 19;

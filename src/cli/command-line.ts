@@ -1,4 +1,4 @@
-/** Commands as a shell would take them. */
+/** Quotes a word for a POSIX shell, if it needs that. */
 const shellWord = (word: string): string =>
   /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 

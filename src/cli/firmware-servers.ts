@@ -4,9 +4,9 @@ import { Option } from 'commander';
 import { stderr } from '../report/terminal.js';
 import type { Control } from '../run/control/control.js';
 import { InputError } from '../sim/errors.js';
-import { openServers, type Servers, type ServingFlags } from './serving.js';
+import { openServers, type Servers, type ServerFlags } from './servers.js';
 
-export interface PageFlags extends ServingFlags {
+export interface PageFlags extends ServerFlags {
   readonly serve?: boolean;
   readonly waitForPage?: boolean;
 }
@@ -14,7 +14,7 @@ export interface PageFlags extends ServingFlags {
 export const waitForPageOption = (): Option =>
   new Option(
     '--wait-for-page',
-    'as --serve, but wait for a viewer before starting, and keep the page up until Ctrl-C',
+    'as --serve, but start once the page is open, and keep the page up until Ctrl-C',
   ).implies({ serve: true });
 
 export class FirmwareServers {
@@ -32,7 +32,7 @@ export class FirmwareServers {
     const servers = (this.servers = await openServers(control, this.flags, page));
     if (announce) stderr.line(JSON.stringify(servers.addresses));
     if (!this.flags.waitForPage) return servers;
-    stderr.line(`Open ${servers.addresses.url}. The firmware starts when you do.`);
+    stderr.line(`Open ${servers.addresses.url}. The firmware starts once the page is open.`);
     await Promise.race([servers.viewed, this.interrupted()]);
     if (!this.signal.aborted) return servers;
     throw new InputError('No page was opened, so nothing was run.', 'Open it before Ctrl-C.');

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../files/package.js';
 import { stderr, stdout } from '../report/terminal.js';
 import { isInputError, messageOf } from '../sim/errors.js';
-import type { OutputFlags } from './outputs.js';
+import type { OutputFlags } from './flags/output.js';
 
 /** A command's file adds its arguments, options and action, and sets `process.exitCode`. */
 interface CommandFile {

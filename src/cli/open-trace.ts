@@ -8,7 +8,7 @@ import type { Spool } from '../files/spool.js';
 import { openTraceFile } from '../files/trace-file.js';
 import type { Trace } from '../trace/compare/trace.js';
 import { patternOf } from '../trace/record/run-log.js';
-import { showProgress, withProgress } from './progress.js';
+import { showProgress } from './progress.js';
 
 /** More bits than this before the first START or STOP are not the end of a write to these chips. */
 const MAX_LEADING_BITS = 1024;
@@ -24,7 +24,7 @@ async function leadingBitsOf({ edges }: Capture): Promise<string | undefined> {
       before = now;
       if (!(now & SCL)) continue;
       if (moved & SCL) bits += now & SDA ? '1' : '0';
-      // The last clock was the condition's own.
+      // The last clock belongs to the START or STOP.
       else if (moved & SDA) return bits.slice(0, -1) || undefined;
       if (bits.length > MAX_LEADING_BITS) return undefined;
     }
@@ -32,7 +32,7 @@ async function leadingBitsOf({ edges }: Capture): Promise<string | undefined> {
   return undefined;
 }
 
-/** A pipe cannot be read twice, so it is never looked into. */
+/** A pipe cannot be read twice, so it is not sniffed. */
 async function holdsCapture(path: string): Promise<boolean> {
   if (path === '-') return false;
   const stats = withFile(path, 'read', () => statSync(path));
@@ -45,7 +45,7 @@ interface OpenOptions {
   readonly capture?: CaptureOptions;
   /** Where a capture's transactions are kept. */
   readonly spool: Spool;
-  /** Takes what the reader of a capture has to say. */
+  /** Collects the notes of the capture's reader. */
   readonly notes: Set<string>;
 }
 
@@ -56,27 +56,25 @@ export async function openTrace(path: string, opening: OpenOptions): Promise<Tra
     const file = openTraceFile(path, (share) => showProgress(share, 'reading'));
     return { ...file, plan: plan ?? (file.board && (await findBoard(file.board))) };
   }
-  return withProgress(async (onProgress): Promise<Trace> => {
-    const capture = await openCapture(path, { ...opening.capture, onProgress });
-    const { timed, lossy } = capture;
-    const leadingBits = await leadingBitsOf(capture);
-    for await (const batch of capture.transactions()) {
-      for (const { messages, stopped, timeNs } of batch) {
-        const pattern = { messages: messages.map(patternOf), stopped };
-        const atNs = timed ? Math.round(timeNs) : undefined;
-        spool.add({ atNs, statement: { kind: 'transaction', pattern } });
-      }
+  const capture = await openCapture(path, { ...opening.capture, onProgress: showProgress });
+  const { timed, lossy } = capture;
+  const leadingBits = await leadingBitsOf(capture);
+  for await (const batch of capture.transactions()) {
+    for (const { messages, stopped, timeNs } of batch) {
+      const pattern = { messages: messages.map(patternOf), stopped };
+      const atNs = timed ? Math.round(timeNs) : undefined;
+      spool.add({ atNs, statement: { kind: 'transaction', pattern } });
     }
-    for (const note of capture.notes) notes.add(`${path}: ${note}`);
-    const facts = { timed, lossy, leadingBits, cutShort: true };
-    return {
-      name: path,
-      origin: 'capture',
-      plan,
-      settings: {},
-      ...facts,
-      length: spool.length,
-      lines: () => spool.lines(),
-    };
-  });
+  }
+  for (const note of capture.notes) notes.add(`${path}: ${note}`);
+  const facts = { timed, lossy, leadingBits, cutShort: true };
+  return {
+    name: path,
+    origin: 'capture',
+    plan,
+    settings: {},
+    ...facts,
+    length: spool.length,
+    lines: () => spool.lines(),
+  };
 }

@@ -1,25 +1,25 @@
 /** The one line of progress that any long command shows, if stderr is a terminal. */
 import type { SingleBar } from 'cli-progress';
 import { isatty } from 'node:tty';
-import { printing } from '../report/terminal.js';
+import { beforePrint } from '../report/terminal.js';
 import type { Firmware } from '../run/firmware.js';
 import { formatTime } from '../sim/units.js';
 
-/** Nothing shows until the terminal has been still for this long. */
+/** Nothing shows until the terminal has been quiet for this long. */
 const DELAY_MS = 500;
 const TICK_MS = 100;
 const STEPS = 1000;
 const LINE_FEED = 0x0a;
 
 /**
- * Says what share of the work is done, if that is known. `label` names the work from then on, and
+ * Reports what fraction of the work is done, if that is known. `label` names the work from then on, and
  * `detail` takes the place of the percentage. It is cheap, and needs no turn of the event loop.
  */
-export type OnProgress = (share: number | undefined, label?: string, detail?: string) => void;
+type OnProgress = (share: number | undefined, label?: string, detail?: string) => void;
 
 class ProgressLine {
   private label = 'reading';
-  private stillSinceMs = performance.now();
+  private quietSinceMs = performance.now();
   private drawnMs = -Infinity;
 
   constructor(private readonly bar: SingleBar) {}
@@ -27,7 +27,7 @@ class ProgressLine {
   readonly show: OnProgress = (share, label = this.label, detail) => {
     this.label = label;
     const nowMs = performance.now();
-    if (nowMs - this.stillSinceMs < DELAY_MS || nowMs - this.drawnMs < TICK_MS) return;
+    if (nowMs - this.quietSinceMs < DELAY_MS || nowMs - this.drawnMs < TICK_MS) return;
     this.drawnMs = nowMs;
     const value = Math.round(Math.min(share ?? 0, 1) * STEPS);
     const figure = detail ?? (share === undefined ? '' : `${Math.floor((value * 100) / STEPS)}%`);
@@ -39,7 +39,7 @@ class ProgressLine {
   /** `midLine`: the output that follows has no line end, so drawing again would wipe it. */
   readonly hide = (midLine = false): void => {
     if (this.bar.isActive) this.bar.stop();
-    this.stillSinceMs = midLine ? Infinity : performance.now();
+    this.quietSinceMs = midLine ? Infinity : performance.now();
   };
 }
 
@@ -62,20 +62,13 @@ let open: ProgressLine | undefined;
 /** For work that is somewhere inside a `withProgress`. Outside one it does nothing. */
 export const showProgress: OnProgress = (share, label, detail) => open?.show(share, label, detail);
 
-/**
- * Runs `work`, and shows its progress once it turns out long. Calls may nest. The line makes way for
- * what `stdout` and `stderr` print; `hide` is for output that does not go through them.
- */
-export async function withProgress<T>(
-  work: (onProgress: OnProgress, hide: () => void) => Promise<T>,
-): Promise<T> {
-  const nothing = (): void => undefined;
-  if (!isatty(2) || process.env.TERM === 'dumb') return work(nothing, nothing);
-  if (open) return work(open.show, open.hide);
+/** Runs `work`, and shows its progress if it is slow. The line is cleared for any other output. */
+export async function withProgress<T>(work: () => Promise<T>): Promise<T> {
+  if (open || !isatty(2) || process.env.TERM === 'dumb') return work();
   const line = (open = await openLine());
-  const stop = printing.on((bytes) => line.hide(bytes.at(-1) !== LINE_FEED));
+  const stop = beforePrint.on((bytes) => line.hide(bytes.at(-1) !== LINE_FEED));
   try {
-    return await work(line.show, line.hide);
+    return await work();
   } finally {
     stop();
     line.hide();
@@ -83,18 +76,16 @@ export async function withProgress<T>(
   }
 }
 
-/** Firmware that yields to the event loop, with its virtual time as its progress. */
-export const showingTime = (firmware: Firmware): Firmware => ({
+/** Shows the virtual time as the progress of firmware that yields to the event loop. */
+export const withTimeProgress = (firmware: Firmware): Firmware => ({
   ...firmware,
-  run: (target, limits) =>
-    withProgress((onProgress) => {
-      const { clock } = target.board;
-      const { forNs = Infinity } = limits;
-      const share = (): number | undefined => (forNs < Infinity ? clock.now / forNs : undefined);
-      const timer = setInterval(
-        () => onProgress(share(), 'running', `${formatTime(clock.now)} of virtual time`),
-        TICK_MS,
-      );
-      return firmware.run(target, limits).finally(() => clearInterval(timer));
-    }),
+  run(target, limits) {
+    const { clock } = target.board;
+    const { forNs = Infinity } = limits;
+    const timer = setInterval(() => {
+      const share = forNs < Infinity ? clock.now / forNs : undefined;
+      showProgress(share, 'running', `${formatTime(clock.now)} of virtual time`);
+    }, TICK_MS);
+    return firmware.run(target, limits).finally(() => clearInterval(timer));
+  },
 });

@@ -1,4 +1,4 @@
-/** What `serve` does: one run after another, behind ports that stay open. */
+/** What `serve` does: one run after another, while its ports stay open. */
 import { nodeTimers } from '../adapters/timers.js';
 import type { Board } from '../board/board.js';
 import type { Settings } from '../board/settings.js';
@@ -10,11 +10,11 @@ import { type RunOwner, Runs } from '../run/control/runs.js';
 import type { Ending, Target } from '../run/firmware.js';
 import type { Setup } from '../run/setup.js';
 import { InputError } from '../sim/errors.js';
-import { openServers, type Servers, type ServingFlags } from './serving.js';
+import { openServers, type Servers, type ServerFlags } from './servers.js';
 import type { RunFlags, Session } from './session.js';
-import { Pending, Stop } from './stop.js';
+import { Deferred, Shutdown } from './shutdown.js';
 
-export interface ServeFlags extends RunFlags, ServingFlags {
+export interface ServeFlags extends RunFlags, ServerFlags {
   readonly virtual?: boolean;
   readonly page: boolean;
   readonly keepRecording?: boolean;
@@ -45,24 +45,24 @@ export function checkServeFlags(flags: ServeFlags): void {
 
 export class Service implements RunOwner {
   private readonly runs = new Runs(this);
-  private readonly stop: Stop;
+  private readonly shutdown: Shutdown;
   private servers: Servers | undefined = undefined;
   private busPirate: Port | undefined = undefined;
   private recorded: string[] = [];
-  /** What a client has asked for, and waits for. */
-  private finishing: Pending | undefined = undefined;
-  private restarting: Pending | undefined = undefined;
+  /** The `verdict` and the `reset` that a client is waiting for. */
+  private finishing: Deferred | undefined = undefined;
+  private restarting: Deferred | undefined = undefined;
 
   constructor(
     private readonly flags: ServeFlags,
     private readonly session: Session,
     private readonly setup: Setup,
   ) {
-    this.stop = new Stop(flags.untilEof ?? false);
+    this.shutdown = new Shutdown(flags.untilEof ?? false);
   }
 
   async serve(): Promise<void> {
-    const { runs, stop } = this;
+    const { runs, shutdown } = this;
     const firmware = { title: 'serve', run: (target: Target) => this.run(target) };
     let failure: unknown;
     try {
@@ -71,27 +71,27 @@ export class Service implements RunOwner {
         stdout.flush();
         this.finishing?.resolve();
         this.finishing = undefined;
-        await stop.until(() => this.restarting !== undefined);
-        if (stop.asked) return;
+        await shutdown.until(() => this.restarting !== undefined);
+        if (shutdown.requested) return;
       }
     } catch (error) {
       failure = error;
       throw error;
     } finally {
-      stop.close();
+      shutdown.close();
       await this.busPirate?.close();
       await this.servers?.close(failure);
     }
   }
 
   finish(): Promise<void> {
-    this.stop.wake();
-    return (this.finishing = new Pending()).settled;
+    this.shutdown.wake();
+    return (this.finishing = new Deferred()).promise;
   }
 
   restart(): Promise<void> {
-    this.stop.wake();
-    return (this.restarting = new Pending()).settled;
+    this.shutdown.wake();
+    return (this.restarting = new Deferred()).promise;
   }
 
   checkRestart(): void {
@@ -105,7 +105,7 @@ export class Service implements RunOwner {
   }
 
   private async run(target: Target): Promise<Ending> {
-    const { flags, stop } = this;
+    const { flags, shutdown } = this;
     const { board } = target;
     if (flags.keepRecording) await this.record(board);
     const remote = flags.bridge === SIMULATED ? await this.simulateBridge(board) : undefined;
@@ -117,7 +117,7 @@ export class Service implements RunOwner {
       version: packageVersion(),
       held: true,
       remote,
-      onError: stop.fail,
+      onError: shutdown.fail,
     });
     let bridge: Port | undefined = remote;
     try {
@@ -130,13 +130,13 @@ export class Service implements RunOwner {
       if (first) this.announce();
       this.restarting?.resolve();
       this.restarting = undefined;
-      await stop.until(() => this.finishing !== undefined);
+      await shutdown.until(() => this.finishing !== undefined);
     } finally {
       control.close();
       await bridge?.close();
     }
     // The rest of a scenario is played at once, and that may have no end.
-    if (target.stimuliPending && stop.asked) stop.release();
+    if (target.stimuliPending && shutdown.requested) shutdown.release();
     return { how: 'ended' };
   }
 
@@ -168,7 +168,7 @@ export class Service implements RunOwner {
     const { bridge, stretch } = this.flags;
     if (bridge === undefined) return undefined;
     const { attachBridge } = await import('../bridge/attach.js');
-    return attachBridge(board, bridge, { stretch, onNotice, onFailure: this.stop.fail });
+    return attachBridge(board, bridge, { stretch, onNotice, onFailure: this.shutdown.fail });
   }
 
   private async simulateBridge(board: Board): Promise<RemoteBus & Port> {

@@ -16,8 +16,9 @@ import { Run } from '../run/run.js';
 import { type Setup, setupOf } from '../run/setup.js';
 import { InputError } from '../sim/errors.js';
 import type { Scenario } from '../trace/scenario.js';
-import { addBoardFlags, type BoardFlags, settingsFromFlags } from './flags.js';
-import { addOutputFlags, type OutputFlags, Outputs } from './outputs.js';
+import { addBoardFlags, type BoardFlags, settingsFromFlags } from './flags/board.js';
+import { addOutputFlags, type OutputFlags } from './flags/output.js';
+import { Outputs } from './outputs/pipeline.js';
 import { withProgress } from './progress.js';
 
 export type RunFlags = BoardFlags & OutputFlags;
@@ -50,8 +51,8 @@ export const inputsOf = (flags: BoardFlags, setups: readonly Setup[], files: str
   'what is run': files,
 });
 
-interface Playing extends Limits {
-  /** How much to print, beside the problems: also the state and the result, the result, or nothing. */
+interface PlayOptions extends Limits {
+  /** What follows the problems: the board's state and the status line, the status line, or nothing. */
   readonly detail?: 'full' | 'result' | 'problems';
   readonly variation?: Settings;
 }
@@ -63,28 +64,28 @@ export class Session {
     private readonly state: StateFile | undefined,
   ) {}
 
-  /** A run on the state file's NVM, of which nothing is kept. */
-  trial(setup: Setup, variation?: Settings): Run {
+  /** A run that starts from the state file's NVM. Only `play` saves to that file. */
+  newRun(setup: Setup, variation?: Settings): Run {
     return new Run(setup, { ...variation, nvm: this.state?.nvmFor(setup.plan) ?? variation?.nvm });
   }
 
   /** Runs firmware, and reports the verdict. */
-  async play(setup: Setup, firmware: Firmware, playing: Playing = {}): Promise<Verdict> {
+  async play(setup: Setup, firmware: Firmware, playOptions: PlayOptions = {}): Promise<Verdict> {
     const { outputs, terminal } = this;
-    const { detail = 'full', variation } = playing;
-    const run = this.trial(setup, variation);
+    const { detail = 'full', variation } = playOptions;
+    const run = this.newRun(setup, variation);
     const { board } = run;
     const { title } = firmware;
-    this.state?.keep(board);
+    this.state?.saveOnStore(board);
     const info = { board, title, edgeless: firmware.captured?.edges === false };
     run.outputShown = true;
     await outputs.begin(info);
     run.besidePlayer.outcomes.on((outcome) => {
       if (outcome.line.statement.kind === 'get') stderr.line(readingOf(board, outcome));
     });
-    await run.play(firmware, playing).finally(() => firmware.close?.());
+    await run.play(firmware, playOptions).finally(() => firmware.close?.());
     run.finish();
-    outputs.judge(info);
+    outputs.check(info);
     const verdict = { ...run.verdict, name: title };
     const result = runResult(title, verdict);
     outputs.end(info, result);
@@ -116,10 +117,10 @@ export function withSession(
 export async function playOnce(
   flags: RunFlags,
   firmware: Firmware,
-  { terminal, files, ...playing }: Playing & { terminal: Terminal; files?: string[] },
+  { terminal, files, ...playOptions }: PlayOptions & { terminal: Terminal; files?: string[] },
 ): Promise<void> {
   const setup = await setUp(flags);
   await withSession(flags, { terminal, setups: [setup], files }, (session) =>
-    session.play(setup, firmware, playing),
+    session.play(setup, firmware, playOptions),
   );
 }

@@ -5,41 +5,18 @@ import {
   fchmodSync,
   fsyncSync,
   openSync,
-  readlinkSync,
-  realpathSync,
   renameSync,
   rmSync,
   type Stats,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../sim/errors.js';
 import { errorCode, withFile } from './file-error.js';
-import { openNameless, readBack } from './nameless-file.js';
+import { openUnlinked, readBack } from './temporary-file.js';
+import { realPath } from './real-path.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
-/** As many in a row as Linux follows. */
-const MAX_LINKS = 40;
-
-/** Where a file really is, or will be, so that replacing it does not replace a link to it. */
-export function realPath(file: string): string {
-  let path = resolve(file);
-  try {
-    return realpathSync(file);
-  } catch {
-    try {
-      for (let links = 0; links < MAX_LINKS; links++) {
-        path = join(realpathSync(dirname(path)), basename(path));
-        path = resolve(dirname(path), readlinkSync(path));
-      }
-    } catch {
-      // This is no link, so it is where the file will be made.
-    }
-    return path;
-  }
-}
-
 /** A device or a pipe. /dev/stdout may lead to an ordinary file that has other output in it. */
 export const isStream = (file: string, existing: Stats | undefined): boolean =>
   /^\/dev\/(stdout$|stderr$|fd\/)/.test(file) || existing?.isFile() === false;
@@ -63,16 +40,16 @@ function keepMode(descriptor: number, mode: number): void {
   }
 }
 
-let drafts = 0;
+let tempFileCount = 0;
 
 /**
- * A file that is written beside its place and moved there whole, so that a crash or a full disk
- * leaves the old one as it was. Until `commit` it has no name, so a run that is killed leaves
- * nothing behind. A device or a pipe, such as /dev/stdout, is written directly.
+ * A file that is written to a temporary file and then renamed, so that a crash or a full disk
+ * leaves the old one intact. Until `commit` the temporary file is unlinked, so a run that is killed
+ * leaves nothing behind. A device or a pipe, such as /dev/stdout, is written directly.
  */
 export class AtomicFile {
   private readonly target: string;
-  private readonly draft: string | undefined;
+  private readonly tempPath: string | undefined;
   private readonly mode: number | undefined;
   private descriptor: number | undefined;
   private buffered = '';
@@ -80,18 +57,20 @@ export class AtomicFile {
 
   constructor(
     readonly file: string,
-    draft?: string,
+    tempPath?: string,
   ) {
     const existing = withFile(file, 'write', () => statSync(file, { throwIfNoEntry: false }));
     const direct = isStream(file, existing);
     if (existing && !direct) checkWritable(file, existing);
     this.mode = existing?.mode;
     this.target = direct ? file : realPath(file);
-    this.draft = direct ? undefined : (draft ?? `${this.target}.${process.pid}-${drafts++}.tmp`);
+    this.tempPath = direct
+      ? undefined
+      : (tempPath ?? `${this.target}.${process.pid}-${tempFileCount++}.tmp`);
     this.descriptor = withFile(file, 'write', () => {
-      if (this.draft === undefined) return openSync(file, 'a');
-      rmSync(this.draft, { force: true });
-      return openNameless(this.draft);
+      if (this.tempPath === undefined) return openSync(file, 'a');
+      rmSync(this.tempPath, { force: true });
+      return openUnlinked(this.tempPath);
     });
   }
 
@@ -116,8 +95,8 @@ export class AtomicFile {
 
   commit(): void {
     this.guarded((descriptor) => {
-      if (this.draft === undefined) this.flush(descriptor);
-      else this.replaceTarget(descriptor, this.draft);
+      if (this.tempPath === undefined) this.flush(descriptor);
+      else this.replaceTarget(descriptor, this.tempPath);
       this.descriptor = undefined;
       closeSync(descriptor);
     });
@@ -128,11 +107,11 @@ export class AtomicFile {
   discard(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
-    if (this.draft !== undefined) rmSync(this.draft, { force: true });
+    if (this.tempPath !== undefined) rmSync(this.tempPath, { force: true });
   }
 
-  private replaceTarget(written: number, draft: string): void {
-    const descriptor = openSync(draft, 'w', this.mode);
+  private replaceTarget(written: number, tempPath: string): void {
+    const descriptor = openSync(tempPath, 'w', this.mode);
     try {
       // `openSync` has applied the umask.
       if (this.mode !== undefined) keepMode(descriptor, this.mode);
@@ -142,7 +121,7 @@ export class AtomicFile {
     } finally {
       closeSync(descriptor);
     }
-    renameSync(draft, this.target);
+    renameSync(tempPath, this.target);
   }
 
   private flush(descriptor: number): void {
@@ -163,8 +142,8 @@ export class AtomicFile {
   }
 }
 
-export function replaceFile(file: string, text: string, draft?: string): void {
-  const atomic = new AtomicFile(file, draft);
+export function replaceFile(file: string, text: string, tempPath?: string): void {
+  const atomic = new AtomicFile(file, tempPath);
   atomic.write(text);
   atomic.commit();
 }

@@ -8,7 +8,7 @@ import type { BoardPlan } from '../board/plan.js';
 import type { Origin } from '../board/planner.js';
 import { type ChipDefinition, isChipDefinition } from '../chips/definition.js';
 import { InputError, messageOf, type Place, quote } from '../sim/errors.js';
-import { realPath } from './atomic-file.js';
+import { realPath } from './real-path.js';
 import { readContents } from './contents-file.js';
 import { namesBoardFile } from './board-name.js';
 import { importModule } from './import-module.js';
@@ -37,17 +37,17 @@ async function importChips(path: string, module: string, place: Place): Promise<
   );
 }
 
-/** Reads a board file, and the files that it names. `within` are the boards that extend it. */
+/** Reads a board file, and the files that it names. `extendedBy` are the boards that extend it. */
 async function readLayer(
   file: string,
-  within: readonly string[],
+  extendedBy: readonly string[],
 ): Promise<{ description: BoardDescription; origin: Origin }> {
   const { data, locate } = readYaml(file);
-  const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(file), name));
+  const pathOf = (name: string): string => (isAbsolute(name) ? name : join(dirname(file), name));
   const existing = (name: string, place: Place | undefined): string => {
-    if (existsSync(beside(name))) return beside(name);
+    if (existsSync(pathOf(name))) return pathOf(name);
     throw new InputError(
-      `There is no file ${quote(beside(name))}.`,
+      `There is no file ${quote(pathOf(name))}.`,
       'Give its path from the folder of this file.',
       place,
     );
@@ -62,16 +62,12 @@ async function readLayer(
   const { extends: baseName, modules = [] } = description;
 
   let base: Origin['base'];
-  if (baseName !== undefined && namesBoardFile(baseName, beside(baseName))) {
+  if (baseName !== undefined && namesBoardFile(baseName, pathOf(baseName))) {
     const place = locate(['extends']);
     const path = existing(baseName, place);
-    const chain = [...within, realPath(file)];
+    const chain = [...extendedBy, realPath(file)];
     if (chain.includes(realPath(path)))
-      throw new InputError(
-        `${quote(baseName)} extends this board in turn.`,
-        'Break the loop.',
-        place,
-      );
+      throw new InputError(`${quote(baseName)} also extends this board.`, 'Break the loop.', place);
     base = await readLayer(path, chain);
   }
   const chips = [...(base?.origin.chips ?? [])];
@@ -81,7 +77,7 @@ async function readLayer(
     chips.push(
       ...(part
         ? [describedPart(part.data, part)]
-        : await importChips(beside(module), module, place)),
+        : await importChips(pathOf(module), module, place)),
     );
   }
   const contentsOf: Origin['contentsOf'] = (name, place) => readContents(existing(name, place));

@@ -30,8 +30,8 @@ export function readContents(file: string): Contents {
     /^(?:[\s,:]|\xef\xbb\xbf|\xff\xfe)*(?:(?:0x)?[\da-f]{2}[\s,:]*){8}/i.test(text);
   if (/\.(i?hex|ihx)$/i.test(file) || (isDump && /\.txt$/i.test(file)))
     refuse(
-      'This is not Intel HEX, nor does its name say that it is binary.',
-      'Make a binary of a hex dump with xxd -r -p.',
+      'This is not Intel HEX, and its name is not that of a binary file.',
+      'Convert a hex dump to binary with xxd -r -p.',
     );
   return [{ offset: 0, bytes: [...bytes] }];
 }

@@ -16,7 +16,7 @@ export async function findBoard({ value, place }: Written<string>): Promise<Boar
       place,
     );
   }
-  // The YAML reader and the schema are loaded only for those who need them.
+  // The YAML reader and the schema are loaded only for a board file.
   const { readBoardFile } = await import('./board-file.js');
   return readBoardFile(path);
 }

@@ -22,7 +22,10 @@ function parseRecord(text: string): { type: Type; offset: number; data: Buffer }
   const bytes = Buffer.from(text.slice(1), 'hex');
   const data = bytes.subarray(FRAME_BYTES - 1, -1);
   if (data.length !== bytes[0])
-    throw new InputError(`The record promises ${bytes[0]} bytes, but has ${data.length}.`, REMEDY);
+    throw new InputError(
+      `The record's byte count is ${bytes[0]}, but it has ${data.length} bytes.`,
+      REMEDY,
+    );
   const checksum = -bytes.subarray(0, -1).reduce((sum, byte) => sum + byte, 0) & 0xff;
   if (checksum !== bytes.at(-1))
     throw new InputError(`The record is damaged: its checksum should be ${hex(checksum)}.`, REMEDY);

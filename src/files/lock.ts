@@ -16,8 +16,8 @@ import { errorCode, withFile } from './file-error.js';
 /** Enough, at 15 ms each, to outlast a writer that was killed while it waited for the disk. */
 const TRIES = 60;
 
-/** When a process began, which tells it from a later one with its id; undefined if it has ended. */
-function birthOf(pid: number): string | undefined {
+/** A process's start time, which tells it from a later one with the same id. Undefined if it has ended. */
+function startTimeOf(pid: number): string | undefined {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, 'latin1')
       .replace(/^.*\) /s, '')
@@ -36,22 +36,22 @@ function birthOf(pid: number): string | undefined {
 }
 
 function isLive(claim: string): boolean {
-  const [pid = '', birth] = claim.split('-');
-  const actual = /^[1-9]\d*$/.test(pid) ? birthOf(Number(pid)) : undefined;
-  return actual !== undefined && (actual === birth || actual === 'unknown');
+  const [pid = '', startTime] = claim.split('-');
+  const actual = /^[1-9]\d*$/.test(pid) ? startTimeOf(Number(pid)) : undefined;
+  return actual !== undefined && (actual === startTime || actual === 'unknown');
 }
 
 let claims = 0;
 
 /**
- * Keeps a second writer off a file. Each writer puts a claim in the folder FILE.lock and then looks
+ * Locks a file against a second writer. Each writer puts a claim in the folder FILE.lock and then looks
  * for others, so two can never both go ahead. A claim names its process, and counts only while that
- * lives. Locks that go stale by age would not do: they block for a while after kill -9, and a run
+ * lives. Locks that go stale by age would not work: they block for a while after kill -9, and a run
  * that never yields to the event loop could not keep one fresh.
  */
 export class Lock {
   readonly folder: string;
-  private readonly claim = `${process.pid}-${birthOf(process.pid)}-${claims++}`;
+  private readonly claim = `${process.pid}-${startTimeOf(process.pid)}-${claims++}`;
 
   /** `path` is where the file really is, and `file` what the user calls it. */
   constructor(
@@ -80,7 +80,7 @@ export class Lock {
           { file },
         );
       }
-      // Two writers that came together have both backed off; unequal waits let one through.
+      // Two writers that collided have both backed off. A random delay lets one win.
       blockFor(5 + Math.random() * 20);
     }
   }
@@ -98,7 +98,7 @@ export class Lock {
   private tryToClaim(): string | undefined {
     const claim = (): void => writeFileSync(join(this.folder, this.claim), '');
     succeeds(() => mkdirSync(this.folder), 'EEXIST');
-    // A writer that is leaving may take the folder with it just now.
+    // A writer that is releasing its lock may have just removed the folder.
     if (!succeeds(claim, 'ENOENT')) {
       succeeds(() => mkdirSync(this.folder), 'EEXIST');
       claim();

@@ -19,7 +19,7 @@ export async function openTwin(
   const file = state === undefined ? undefined : new StateFile(state);
   try {
     const run = new Run({ plan, settings: settingsOf(options) }, { nvm: file?.nvmFor(plan) });
-    file?.keep(run.board);
+    file?.saveOnStore(run.board);
     run.board.finished.on(() => file?.close());
     return twinOf(run);
   } catch (error) {

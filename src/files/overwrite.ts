@@ -3,7 +3,8 @@ import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { InputError } from '../sim/errors.js';
 import { isRecording, isScenarioText } from '../trace/record/recognise.js';
-import { isStream, realPath } from './atomic-file.js';
+import { isStream } from './atomic-file.js';
+import { realPath } from './real-path.js';
 import { withFile } from './file-error.js';
 import { headOf } from './file-head.js';
 
@@ -43,7 +44,7 @@ export interface Target {
   readonly kind: keyof typeof KINDS;
 }
 
-/** The files that a command reads, by what they are to it, such as "the board". */
+/** The files that a command reads, by their role, such as "the board". */
 export type Inputs = Readonly<Record<string, string | readonly string[] | undefined>>;
 
 /** Equal for two names of one file, through symbolic and hard links. */
@@ -75,7 +76,7 @@ function checkKind(file: string, { flag, kind: name }: Target): void {
   if (head.trim() === '' || kind.is(head) || isPlaceholder(file, head, kind)) return;
   throw new InputError(
     `${flag} would overwrite this file, which is not ${kind.noun}.`,
-    `Give ${flag} a file of its own. If this one is meant, delete it first.`,
+    `Give ${flag} a file of its own. To replace this one, delete it first.`,
     { file },
   );
 }

@@ -84,7 +84,7 @@ export class LinePacker {
     this.bytes.write(text, at);
   }
 
-  /** Returns where the room begins. */
+  /** Returns the offset of the reserved bytes. */
   private reserve(count: number): number {
     const at = this.size;
     this.size += count;
@@ -147,7 +147,7 @@ export class LineUnpacker {
     return this.block.toString('utf8', from, this.at);
   }
 
-  /** Returns where it was. */
+  /** Returns the offset from before the skip. */
   private skip(count: number): number {
     return (this.at += count) - count;
   }

@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { InputError } from '../sim/errors.js';
 import { type ReadOptions, readScenario, type Scenario } from '../trace/scenario.js';
-import { realPath } from './atomic-file.js';
+import { realPath } from './real-path.js';
 import { withFile } from './file-error.js';
 import { headOf } from './file-head.js';
 import { isElf } from './image-file.js';
@@ -13,7 +13,7 @@ import { linesOf, STDIN } from './text-file.js';
 const MAX_CACHED_BYTES = 8 << 20;
 
 interface OpenOptions extends ReadOptions {
-  /** Told what share of a file has been checked. */
+  /** Called with the fraction of the file that has been checked. */
   readonly onProgress?: (share: number) => void;
 }
 
@@ -25,7 +25,7 @@ export function openScenario(file: string, { onProgress, ...options }: OpenOptio
     let onRead = onProgress && ((bytes: number): void => onProgress(bytes / stats.size));
     const cached = options.cached === true && stats.size <= MAX_CACHED_BYTES;
     const scenario = readScenario(file, () => linesOf(path, onRead), { ...options, cached });
-    // Later passes play it, and have a progress of their own.
+    // Later passes play it, and report their own progress.
     onRead = undefined;
     return scenario;
   }
@@ -34,10 +34,10 @@ export function openScenario(file: string, { onProgress, ...options }: OpenOptio
   return readScenario(file, () => lines, { mayBeEmpty: options.mayBeEmpty });
 }
 
-/** What macOS and Emacs put beside a file, under a name with the same ending. */
+/** The metadata files of macOS and the lock files of Emacs, which keep the extension. */
 const SIDE_FILE = /^\.[_#]/;
 
-function leadsToFolder(link: string): boolean {
+function isLinkToFolder(link: string): boolean {
   try {
     return statSync(link).isDirectory();
   } catch {
@@ -52,7 +52,7 @@ function* scenariosUnder(folder: string, walked: string[]): Generator<string> {
     if (SIDE_FILE.test(entry.name)) continue;
     const path = join(folder, entry.name);
     if (entry.isDirectory()) yield* scenariosUnder(path, walked);
-    else if (entry.isSymbolicLink() && leadsToFolder(path)) {
+    else if (entry.isSymbolicLink() && isLinkToFolder(path)) {
       const real = join(realPath(path), sep);
       if (walked.some((other) => other.startsWith(real) || real.startsWith(other))) continue;
       walked.push(real);

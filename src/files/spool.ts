@@ -1,5 +1,5 @@
 import type { Line } from '../trace/statement.js';
-import { BlockFile } from './block-file.js';
+import { BlockFile } from './temporary-file.js';
 import { LinePacker, LineUnpacker } from './packed-lines.js';
 
 const BLOCK_BYTES = 1 << 18;

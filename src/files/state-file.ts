@@ -5,7 +5,8 @@ import type { BoardPlan } from '../board/plan.js';
 import type { NvmState } from '../board/settings.js';
 import { InputError, messageOf } from '../sim/errors.js';
 import { findName } from '../sim/names.js';
-import { realPath, replaceFile } from './atomic-file.js';
+import { replaceFile } from './atomic-file.js';
+import { realPath } from './real-path.js';
 import { withFile } from './file-error.js';
 import { Lock } from './lock.js';
 import { textOf } from './text-file.js';
@@ -112,15 +113,15 @@ export const readState = (file: string, plan: BoardPlan): Map<string, NvmState> 
 /** NVM and wear on disk, locked for as long as it is open. */
 export class StateFile {
   private readonly lock: Lock;
-  private readonly draft: string;
+  private readonly tempPath: string;
   private state: State;
 
   constructor(readonly file: string) {
     this.lock = new Lock(realPath(file), file);
-    this.draft = join(this.lock.folder, 'draft');
+    this.tempPath = join(this.lock.folder, 'draft');
     try {
-      // One that kill -9 left.
-      withFile(file, 'lock', () => rmSync(this.draft, { force: true }));
+      // kill -9 may have left one.
+      withFile(file, 'lock', () => rmSync(this.tempPath, { force: true }));
       this.state = loadState(file);
     } catch (error) {
       this.close();
@@ -134,7 +135,7 @@ export class StateFile {
   }
 
   /** Writes the file whenever a store of this board ends or its NVM is preset, and at no other time. */
-  keep(board: Board): void {
+  saveOnStore(board: Board): void {
     for (const { parts } of board.chips) parts.nvm?.committed.on(() => this.save(board));
     if (!existsSync(this.file)) this.save(board);
   }
@@ -159,6 +160,6 @@ export class StateFile {
       entries.set(key, { ...entries.get(key), part: definition.part, stored, ...wear });
     }
     this.state = { ...this.state, chips: Object.fromEntries(entries) };
-    replaceFile(this.file, `${JSON.stringify(this.state, null, 2)}\n`, this.draft);
+    replaceFile(this.file, `${JSON.stringify(this.state, null, 2)}\n`, this.tempPath);
   }
 }

@@ -17,7 +17,7 @@ function wideEncoding(head: Buffer): string | undefined {
   return undefined;
 }
 
-/** Decodes chunks as UTF-8; from the first that is not, as the Windows code page that has µ and ±. */
+/** Decodes as UTF-8, and falls back to Windows-1252 from the first chunk that is not valid. */
 function narrowDecoder(): (bytes: Buffer) => string {
   let decoder = new TextDecoder('utf-8', { fatal: true });
   let betweenCharacters = true;

@@ -1,7 +1,7 @@
 import { type Trace, traceOf } from '../trace/compare/trace.js';
 import { openScenario } from './scenario-file.js';
 
-/** An empty trace is a difference, and not a mistake in the call. */
+/** An empty trace counts as a difference, and not as bad input. */
 export const openTraceFile = (
   file: string,
   onProgress?: (share: number) => void,

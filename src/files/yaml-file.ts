@@ -19,15 +19,15 @@ const MAX_MEGABYTES = 16;
 const MAX_ENTRIES = 250_000;
 
 const FENCE = /^(```|~~~)[ \w-]*$/gm;
-/** A typographer's space, unless it is inside a name or a path, between two letters or digits. */
+/** A Unicode space, such as a no-break space, unless it is inside a name or a path, between two letters or digits. */
 const ODD_SPACE = /(?<![\p{L}\p{N}])\p{Zs}|\p{Zs}(?![\p{L}\p{N}])/gu;
 const ZERO_WIDTH = /[\u200b\u2060\ufeff]/g;
 
-/** Takes out what comes along with text from a web page or a chat. Lines keep their numbers. */
-const asTyped = (text: string): string =>
+/** Removes what pasting from a web page or a chat adds. Lines keep their numbers. */
+const withoutPasteMarks = (text: string): string =>
   text.replace(ZERO_WIDTH, '').replace(ODD_SPACE, ' ').replace(FENCE, '');
 
-/** Where a key is given a second time. The parser's own check takes the square of their number. */
+/** Where a key is given a second time. The parser's own check takes quadratic time. */
 function repeatedKeyOffset(document: Document): number | undefined {
   let offset: number | undefined;
   visit(document, {
@@ -81,14 +81,14 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
-/** A YAML file's data, and the way from a path in that to its line. */
+/** A YAML file's data, and a function that gives the line of a path into that data. */
 export function readYaml(file: string): { data: unknown; locate: (path: Path) => Place } {
   const lineCounter = new LineCounter();
   const placeAt = (offset: number): Place => ({
     file,
     line: Math.max(1, lineCounter.linePos(offset).line),
   });
-  const document = parseDocument(asTyped(checkSize(textOf(file, MAX_MEGABYTES), file)), {
+  const document = parseDocument(withoutPasteMarks(checkSize(textOf(file, MAX_MEGABYTES), file)), {
     uniqueKeys: false,
     lineCounter,
     merge: true,

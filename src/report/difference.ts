@@ -14,19 +14,19 @@ import { shorten } from './shorten.js';
 
 const MAX_JSON_BYTES = 36;
 const MAX_PRINTED_BYTES = 12;
-const MEANING_CHARACTERS_A_BYTE = 6;
+const MEANING_CHARACTERS_PER_BYTE = 6;
 
 function plainSide({ pattern, meaning, timeNs, place, byte }: Shown, maxBytes: number) {
   return {
     text: excerpt(formatPattern(pattern), maxBytes, byte),
-    meaning: shorten(meaning, maxBytes * MEANING_CHARACTERS_A_BYTE),
+    meaning: shorten(meaning, maxBytes * MEANING_CHARACTERS_PER_BYTE),
     timeNs,
     ...place,
     byte,
   };
 }
 
-/** Both sides as JSON and the HTML report have them. A long one is cut round its first difference. */
+/** Both sides as JSON and the HTML report have them. A long one is cut around its first difference. */
 export const plainPair = ({ golden, actual }: Pair, maxBytes = MAX_JSON_BYTES) => ({
   golden: golden && plainSide(golden, maxBytes),
   actual: actual && plainSide(actual, maxBytes),
@@ -34,7 +34,7 @@ export const plainPair = ({ golden, actual }: Pair, maxBytes = MAX_JSON_BYTES) =
 
 type PlainSide = ReturnType<typeof plainSide>;
 
-/** In a long line the eye needs help: this goes under the byte that differs. */
+/** A marker under the byte that differs, for a long line. */
 function pointerLine({ text, byte }: PlainSide): string[] {
   const spans = byteSpans(text);
   const span = spans.find(({ index }) => index === byte);
@@ -54,10 +54,10 @@ function sideLines(side: string, name: string, shown: PlainSide | undefined): st
   ];
 }
 
-const agreed = ({ matched, exact }: Comparison): string =>
+const matchedCount = ({ matched, exact }: Comparison): string =>
   plural(matched, exact ? 'message' : 'write');
 
-/** The problem; then the first diverging transactions, with their meanings; then what comes of it. */
+/** The problem; then the first diverging transactions, with their meanings; then the consequences. */
 function describeDifference(comparison: Comparison, difference: Difference): string {
   const { problem, consequences } = difference;
   const plain = plainPair(difference, MAX_PRINTED_BYTES);
@@ -66,7 +66,7 @@ function describeDifference(comparison: Comparison, difference: Difference): str
   const sides = SIDES.flatMap((side) => sideLines(side, comparison.names[side], plain[side]));
   return [
     placed && comparison.matched > 0
-      ? `${problem} That is after ${agreed(comparison)} in common.`
+      ? `${problem} That is after ${matchedCount(comparison)} in common.`
       : problem,
     ...(placed ? sides : []),
     ...(more > 0 ? [`${plural(more, 'more difference')} after it.`] : []),
@@ -113,7 +113,7 @@ export function diffResult(comparison: Comparison): Result {
   return {
     title: `${actual} against ${golden}`,
     status: ok ? 'pass' : 'fail',
-    facts: ok ? [`${agreed(comparison)} in common`] : [],
+    facts: ok ? [`${matchedCount(comparison)} in common`] : [],
     timeNs: 0,
     problems: [...failures.map(describeFailure), ...notes.map(noteOf)],
     assumptions: [],

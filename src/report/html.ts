@@ -20,8 +20,9 @@ const MAX_POINTS = 100_000;
 const MAX_EDGES = 8_000_000;
 const MAX_DIFFERENCES = 100_000;
 
-interface Titled {
+export interface RunInfo {
   readonly board: Board;
+  /** The scenario, program or capture. */
   readonly title: string;
   /** It replays a capture that has only decoded bytes. */
   readonly edgeless?: boolean;
@@ -59,8 +60,8 @@ class ListWriter<Row> {
   }
 }
 
-/** Where each stretch of consecutive rows begins. */
-class Stretches {
+/** Where each range of consecutive rows begins. */
+class RowRanges {
   readonly starts: number[] = [];
   unlisted = 0;
   private next = -1;
@@ -85,14 +86,14 @@ export class HtmlReport {
   private readonly endings = new Map<Board, () => RunSection>();
   private blocks = 0;
 
-  /** `command` is the one that makes it. */
+  /** `command` is the command line that writes the report. */
   constructor(path: string, command: string) {
     this.file = new AtomicFile(path);
     this.file.write(this.shell.opening);
     this.block(command, 'command');
   }
 
-  begin({ board, title, edgeless = false }: Titled): void {
+  begin({ board, title, edgeless = false }: RunInfo): void {
     let edgesLeft = MAX_EDGES;
     const log = new ListWriter<Entry>((entries) => {
       const packed = pack(entries, edgesLeft);
@@ -112,7 +113,7 @@ export class HtmlReport {
   }
 
   /** `result` is the run's own, or that of the sweep whose baseline it is. */
-  end({ board }: Titled, result: Result): void {
+  end({ board }: RunInfo, result: Result): void {
     const section = this.endings.get(board)?.();
     this.endings.delete(board);
     this.list({ result, section });
@@ -120,7 +121,7 @@ export class HtmlReport {
 
   diff({ golden, actual }: { golden: string; actual: string }): DiffWriter {
     const rows = new ListWriter<DiffRow>((block) => this.block(block));
-    const [differing, noted] = [new Stretches(), new Stretches()];
+    const [differing, noted] = [new RowRanges(), new RowRanges()];
     return {
       add: (row) => {
         const index = rows.add(row);
@@ -135,7 +136,7 @@ export class HtmlReport {
     };
   }
 
-  /** The command ended with nothing to show but why. */
+  /** For a command that ended with an error and no result. */
   error(result: Result): void {
     this.list({ result });
   }

@@ -23,7 +23,7 @@ export interface TestCase {
     readonly message: string;
     readonly text: readonly string[];
   };
-  /** What does not fail it. */
+  /** Warnings and notes, which do not fail it. */
   readonly notes: readonly string[];
 }
 
@@ -87,10 +87,10 @@ export function testCasesOf(result: Result): TestCase[] {
   const { title, sweep } = result;
   if (!sweep) return [runCase(result, title)];
   const rows = sweep.outcomes.map((outcome) => outcomeCase(outcome, sweep.kind));
-  return [runCase(result, `${sweep.subject}, unvaried`), ...rows];
+  return [runCase(result, `${sweep.subject}, baseline`), ...rows];
 }
 
-/** XML has no way to spell most controls. The library would take "&amp;" for escaped already. */
+/** XML cannot hold most control characters. The library would leave "&amp;" unescaped. */
 const safe = (text: string): string =>
   text
     .replace(/[^\t\n\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, '\ufffd')

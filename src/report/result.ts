@@ -10,7 +10,7 @@ import type { Entry } from './html/model.js';
 export type Status = 'pass' | 'warn' | 'fail' | 'error';
 
 /** One time that a problem happened. */
-export interface Instance {
+export interface ListedOccurrence {
   readonly timeNs: number;
   readonly message: string;
   /** How much of the problem's count it accounts for. */
@@ -22,7 +22,7 @@ export interface Instance {
   readonly startNs?: number;
   /** The byte at fault, as `byteSpans` counts. */
   readonly byte?: number;
-  /** Its row, once the live log has let go of that. */
+  /** Its row, once the live log has dropped it. */
   readonly kept?: Entry;
 }
 
@@ -40,10 +40,10 @@ export interface Problem {
   readonly callers?: readonly string[];
   readonly timeNs?: number;
   /** In order of time. `count` may include more. */
-  readonly occurrences?: readonly Instance[];
+  readonly occurrences?: readonly ListedOccurrence[];
 }
 
-/** The cases of a sweep that came out alike. */
+/** The cases of a sweep that had the same result. */
 export interface Outcome {
   readonly status: Exclude<Status, 'error'>;
   readonly summary: string;
@@ -55,7 +55,7 @@ export interface Outcome {
   /** The messages and the output of the first. */
   readonly details: readonly string[];
   readonly output?: OutputTail;
-  /** It runs the first alone. */
+  /** The command that runs the first case alone. */
   readonly command?: string;
   /** Where they lie in the baseline run. */
   readonly spans: readonly { readonly fromNs: number; readonly toNs: number }[];
@@ -68,7 +68,7 @@ export interface Result {
   readonly facts: readonly string[];
   /** Virtual time. */
   readonly timeNs: number;
-  /** Its times mean nothing: it is of a capture that has no sample rate. */
+  /** The capture has no sample rate, so its times only give an order. */
   readonly untimed?: boolean;
   readonly problems: readonly Problem[];
   /** The ids of the assumed behaviours that it relied on. */
@@ -114,15 +114,15 @@ export function causeOf(problems: readonly Problem[]): string | undefined {
 }
 
 /** How much of a problem's count these occurrences leave out. */
-export const unlisted = ({ count }: Problem, listed: readonly Instance[]): number =>
+export const unlisted = ({ count }: Problem, listed: readonly ListedOccurrence[]): number =>
   listed.reduce((rest, one) => rest - one.count, count);
 
 /** Whether its own message already has this text, as it does that of most occurrences. */
-export const alreadySays = ({ message }: Problem, text: string): boolean =>
+export const messageIncludes = ({ message }: Problem, text: string): boolean =>
   message.toLowerCase().includes(text.toLowerCase());
 
-/** Failures that stand for as many different ones as their count. */
-const COUNTED_SINGLY = ['disagreement', 'overflow'];
+/** Failures whose every occurrence counts as a failure of its own. */
+const COUNTED_EACH_TIME = ['disagreement', 'overflow'];
 
 /** "2 failures", "1 warning". */
 export function countsOf(problems: readonly Problem[]): string[] {
@@ -130,7 +130,7 @@ export function countsOf(problems: readonly Problem[]): string[] {
   return Object.entries(nouns).flatMap(([level, noun]) => {
     const total = problems
       .filter((problem) => problem.level === level)
-      .reduce((sum, { name, count }) => sum + (COUNTED_SINGLY.includes(name) ? count : 1), 0);
+      .reduce((sum, { name, count }) => sum + (COUNTED_EACH_TIME.includes(name) ? count : 1), 0);
     return total > 0 ? [plural(total, noun)] : [];
   });
 }

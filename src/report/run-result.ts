@@ -6,14 +6,14 @@ import type { Occurrence } from '../rules/occurrences.js';
 import { lastLines } from '../run/output-tail.js';
 import { formatPlace, type Place } from '../sim/errors.js';
 import { formatTime, plural } from '../sim/units.js';
-import { countsOf, type Instance, noteOf, type Problem, type Result } from './result.js';
+import { countsOf, type ListedOccurrence, noteOf, type Problem, type Result } from './result.js';
 
 const sourceOf = ({ file, line, callers = [] }: Partial<Place>) => ({
   place: file === undefined ? undefined : formatPlace({ file, line }),
   callers: callers.map(formatPlace),
 });
 
-function instancesOf(occurrences: readonly Occurrence[]): Instance[] {
+function listedOccurrences(occurrences: readonly Occurrence[]): ListedOccurrence[] {
   return occurrences
     .map((one) => {
       const { timeNs, message, count = 1, transaction, startNs, byte } = one;
@@ -24,7 +24,7 @@ function instancesOf(occurrences: readonly Occurrence[]): Instance[] {
 
 export function describeFailure(failure: Failure): Problem {
   const { kind, message, count = 1 } = failure;
-  const occurrences = instancesOf(failure.occurrences);
+  const occurrences = listedOccurrences(failure.occurrences);
   return {
     level: 'failed',
     name: kind ?? '',
@@ -48,7 +48,7 @@ function describeFinding(finding: Finding, strict = false): Problem {
     strict: strict && level === 'warning',
     ...sourceOf(finding),
     timeNs,
-    occurrences: instancesOf(finding.occurrences),
+    occurrences: listedOccurrences(finding.occurrences),
   };
 }
 
@@ -71,3 +71,7 @@ export function runResult(title: string, verdict: Verdict): Result {
     output: lastLines(verdict, Infinity),
   };
 }
+
+/** Text with its file and line in front, if they are known. */
+export const located = ({ file, line }: Partial<Place>, text: string): string =>
+  file === undefined ? text : `${formatPlace({ file, line })}: ${text}`;

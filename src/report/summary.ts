@@ -58,7 +58,7 @@ function printAssumptions({ assumptions }: Result, terminal: Terminal): void {
   if (assumptions.length > 0) terminal.line(terminal.colours.dim(assumedText(assumptions)));
 }
 
-/** Where the board ended up, and which assumed behaviours the run relied on. */
+/** The board's final state, and which assumed behaviours the run relied on. */
 export function printState(board: Board, result: Result, terminal: Terminal): void {
   const nets = HEADLINE_NETS.filter((name) => board.signals.has(name)).map((name) => {
     const signal = board.signals.named(name);
@@ -78,7 +78,7 @@ export function printStatus({ title, status, facts }: Result, terminal: Terminal
 }
 
 function printOutput(tail: OutputTail | undefined, indent: string, terminal: Terminal): void {
-  // A program's own text must not steer the terminal.
+  // A program's output must not send escape codes to the terminal.
   for (const line of tail ? formatTail(tail).split('\n') : [])
     terminal.line(terminal.colours.dim(`${indent}| ${line.replace(/(?!\t)\p{Cc}/gu, '?')}`));
 }

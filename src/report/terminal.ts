@@ -7,24 +7,24 @@ import { Emitter } from '../sim/emitter.js';
 
 const CHUNK_CHARACTERS = 1 << 14;
 
-/** What could move the cursor or retitle the window: any control but a tab, a line end or a colour. */
+/** What could move the cursor or retitle the window: any control character but a tab, a line end or a colour. */
 // eslint-disable-next-line no-control-regex
 const CONTROLS = /[\0-\x08\v\f\x0e-\x1a\x1c-\x1f\x7f-\x9f]|\x1b(?!\[[\d;]*m)/g;
 
-/** As JSON spells it, so that a line of JSON keeps its meaning. */
-const spelt = (control: string): string =>
+/** Escapes it as JSON does, so that a line of JSON keeps its meaning. */
+const escapeControl = (control: string): string =>
   `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-/** Tells of bytes that are about to reach a terminal, so that a progress bar can make way. */
-export const printing = new Emitter<Uint8Array>();
+/** Emits the bytes that are about to reach a terminal, so that a progress bar can be cleared first. */
+export const beforePrint = new Emitter<Uint8Array>();
 
 /**
  * Standard output or standard error. It writes synchronously, since a run never yields to the event
- * loop and a queue would grow without bound. A reader that has left does not stop the run.
+ * loop and a queue would grow without bound. A closed pipe does not stop the run.
  */
 export class Terminal {
   readonly colours: ReturnType<typeof picocolors.createColors>;
-  /** Whether output was lost for any reason other than its reader having left. */
+  /** Whether output was lost for any reason other than a closed pipe. */
   failed = false;
   /** Nothing more can be written. */
   closed = false;
@@ -53,12 +53,12 @@ export class Terminal {
   flush(): void {
     const text = this.buffered;
     this.buffered = '';
-    this.write(Buffer.from(text.replace(CONTROLS, spelt)));
+    this.write(Buffer.from(text.replace(CONTROLS, escapeControl)));
   }
 
   /** Writes bytes as they are. */
   write(data: Uint8Array): void {
-    if (this.live && data.length > 0) printing.emit(data);
+    if (this.live && data.length > 0) beforePrint.emit(data);
     let bytes = data;
     while (bytes.length > 0 && !this.closed) {
       try {

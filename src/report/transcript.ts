@@ -19,12 +19,12 @@ export function readingOf(
   return `${signal.name} = ${formatValue(signal, value)}`;
 }
 
-/** Prints each line as it was played, with what the chips made of it. */
+/** Prints each line as it was played, with its meaning to the chips. */
 export function transcriber(board: Board, terminal: Terminal): (outcome: Outcome) => void {
   const { dim, red, green } = terminal.colours;
-  const row = (timeNs: number, text: string, remark: string): void => {
+  const row = (timeNs: number, text: string, comment: string): void => {
     const time = dim(formatTime(timeNs).padStart(TIME_WIDTH));
-    terminal.queue(`${time}  ${remark === '' ? text : `${text.padEnd(LINE_WIDTH)}  ${remark}`}`);
+    terminal.queue(`${time}  ${comment === '' ? text : `${text.padEnd(LINE_WIDTH)}  ${comment}`}`);
   };
   return (outcome) => {
     const { line, timeNs, played, attempts, failure, value } = outcome;
@@ -36,13 +36,13 @@ export function transcriber(board: Board, terminal: Terminal): (outcome: Outcome
       const polled = `${plural(attempts, 'attempt')} in ${formatTime(board.clock.now - timeNs)}`;
       return row(timeNs, `poll ${text}`, `${verdict}${polled}${meaning && `; ${meaning}`}`);
     }
-    const remarks = failure === undefined ? [] : [red('FAILED')];
+    const comments = failure === undefined ? [] : [red('FAILED')];
     if (statement.kind === 'get') return row(timeNs, readingOf(board, outcome) ?? '', '');
     if (statement.kind === 'expect' && value !== undefined) {
-      if (failure === undefined) remarks.push(green('ok'));
-      remarks.push(formatValue(board.signals.named(statement.signal), value));
-      if (board.clock.now > timeNs) remarks.push(`after ${formatTime(board.clock.now - timeNs)}`);
+      if (failure === undefined) comments.push(green('ok'));
+      comments.push(formatValue(board.signals.named(statement.signal), value));
+      if (board.clock.now > timeNs) comments.push(`after ${formatTime(board.clock.now - timeNs)}`);
     }
-    row(timeNs, formatStatement(statement), remarks.join(' '));
+    row(timeNs, formatStatement(statement), comments.join(' '));
   };
 }

@@ -3,7 +3,7 @@ import type { Board } from '../board/board.js';
 import { isFatal } from '../board/verdict.js';
 import type { Chip } from '../chips/chip.js';
 import { type Snapshot, snapshotOf, storedDifferences } from '../chips/snapshot.js';
-import { located } from '../report/located.js';
+import { located } from '../report/run-result.js';
 import { type Finding, nameOf } from '../rules/findings.js';
 import { lastLines } from '../run/output-tail.js';
 import { formatPlace } from '../sim/errors.js';

@@ -12,7 +12,7 @@ export class Channel {
     private readonly sendReply: (reply: Reply) => Promise<void>,
   ) {}
 
-  /** All are handed over at once, which is what has them played back to back. */
+  /** All are passed on at once, so that they are played back to back. */
   add(lines: readonly string[]): void {
     this.waiting += lines.length;
     for (const line of lines) {

@@ -4,16 +4,12 @@ import { excerpt } from '../i2c/excerpt.js';
 import { firstNack, formatTransaction, meaningOf } from '../i2c/transaction.js';
 import { History } from '../report/html/history.js';
 import { type Frame, type Hello, LIVE_ENTRIES, LIVE_POINTS } from '../report/html/live-model.js';
-import {
-  type Entry,
-  MAX_ROW_BYTES,
-  MAX_ROW_CHARACTERS,
-  type Problem,
-} from '../report/html/model.js';
+import { type Entry, MAX_ROW_BYTES, MAX_ROW_CHARACTERS } from '../report/html/model.js';
 import { pack } from '../report/html/packing.js';
 import { shorten } from '../report/shorten.js';
 import type { Unsubscribe } from '../sim/emitter.js';
 import { KeptRows } from './kept-rows.js';
+import type { Problem } from '../report/result.js';
 
 const MAX_FRAME_EDGES = 1_000_000;
 
@@ -64,7 +60,7 @@ export class Feed {
     return () => {
       recorder.catchUp();
       const firstEntry = Math.max(nextEntry, history.length - LIVE_ENTRIES);
-      // The last entry is sent again, since more polls may have been folded into it.
+      // The last entry is sent again, since more polls may have been merged into it.
       nextEntry = Math.max(0, history.length - 1);
       const curves = recorder.curves.map((curve, index) => curve.since(sentNs[index] ?? -Infinity));
       sentNs = recorder.curves.map((curve) => curve.timesNs.at(-1));
@@ -76,7 +72,7 @@ export class Feed {
       sentProblems = JSON.stringify(problems, (key, value: unknown) =>
         key === 'kept' ? value !== undefined : value,
       );
-      // A frame often finds a running CPU in the middle of a transfer, which is no held bus.
+      // A frame often finds a running CPU in the middle of a transfer, which is not a held bus.
       const still = lastEdgeNs === board.bus.lastEdgeNs;
       ({ lastEdgeNs } = board.bus);
       return {

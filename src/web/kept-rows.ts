@@ -1,10 +1,10 @@
 import type { Entry } from '../report/html/model.js';
-import type { Instance } from '../report/result.js';
+import type { ListedOccurrence } from '../report/result.js';
 
 /** This many of the first are kept, and up to as many of the latest. */
 const MAX_KEPT = 4000;
 
-/** The rows that have left the live log, and that a finding leads to or may yet lead to. */
+/** The rows that have left the live log, and that a finding links to, now or later. */
 export class KeptRows {
   /** Rows that are still in the log, and are to be kept when they leave it. */
   private readonly wanted = new WeakSet<Entry>();
@@ -23,7 +23,7 @@ export class KeptRows {
     this.wantsNext ||= timeNs > (newest?.endNs ?? -Infinity);
   }
 
-  /** The log has taken a row, and has let go of its oldest if it was full. */
+  /** The log has added a row, and dropped its oldest if it was full. */
   shift(added: Entry, dropped: Entry | undefined): void {
     this.newest = added;
     if (this.wantsNext && added.wave) {
@@ -43,7 +43,7 @@ export class KeptRows {
     timeNs: endNs,
     startNs: timeNs = endNs,
     transaction: text,
-  }: Instance): Entry | undefined {
+  }: ListedOccurrence): Entry | undefined {
     if (timeNs >= this.oldestNs) return undefined;
     const key = `${timeNs} ${text}`;
     if (this.found.has(key)) return this.found.get(key);

@@ -14,7 +14,7 @@ import { Viewer } from './viewer.js';
 interface PageOptions extends Partial<Listening> {
   /** Gives a new client of the twin, for a page's lines. */
   readonly converse: () => Client;
-  /** Time passes only while a line takes it. */
+  /** Time advances only while a line is being played. */
   readonly virtual?: boolean;
   /** Shown beside the board's name. */
   readonly title?: string;
@@ -24,7 +24,7 @@ export interface PageServer {
   readonly url: string;
   /** Resolves once a page has been opened. */
   readonly viewed: Promise<unknown>;
-  /** Goes on with the board of a new run. */
+  /** Switches to the board of a new run. */
   show(board: Board): void;
   /** Call it once the run has finished, and open pages are left showing the verdict or the `error`. */
   close(error?: string): Promise<void>;

@@ -49,6 +49,6 @@ describe('biastwin decode', () => {
     const piped = shell('set -o pipefail; "$0" "$1" decode "$2" | head -n 1', file);
     expect(piped).toMatchObject({ status: 0, stdout: 'S 28W N P\n', stderr: '' });
     const full = shell('"$0" "$1" decode "$2" > /dev/full', file);
-    expect(full).toMatchObject({ status: 2, stderr: expect.stringMatching(/^biastwin: .*ENOSPC/) });
+    expect(full).toMatchObject({ status: 2, stderr: expect.stringMatching(/^biastwin: .*disk/) });
   });
 });

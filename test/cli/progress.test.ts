@@ -1,7 +1,7 @@
 import { isatty } from 'node:tty';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { showProgress, withProgress } from '../../src/cli/progress.js';
-import { printing } from '../../src/report/terminal.js';
+import { beforePrint } from '../../src/report/terminal.js';
 
 vi.mock('node:tty', () => ({ isatty: vi.fn() }));
 
@@ -19,13 +19,13 @@ async function shown(terminal, work) {
   vi.stubEnv('TERM', 'xterm');
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);
-  await withProgress(async (onProgress) => work((ms) => now.mockReturnValue(ms), onProgress));
+  await withProgress(async () => work((ms) => now.mockReturnValue(ms)));
   return write.mock.calls.map(([text]) => text).join('');
 }
 
-const fortyPercentAt = (elapsedMs) => (at, onProgress) => {
+const fortyPercentAt = (elapsedMs) => (at) => {
   at(elapsedMs);
-  onProgress(0.4);
+  showProgress(0.4);
 };
 
 describe('the progress bar', () => {
@@ -53,9 +53,9 @@ describe('the progress bar', () => {
     ['comes back after a whole line of output', 'done\n', true],
     ['never wipes a line that is unfinished', 'login: ', false],
   ])('%s', async (_, output, comesBack) => {
-    const text = await shown(true, (at, onProgress) => {
-      printing.emit(Buffer.from(output));
-      fortyPercentAt(2000)(at, onProgress);
+    const text = await shown(true, (at) => {
+      beforePrint.emit(Buffer.from(output));
+      fortyPercentAt(2000)(at);
     });
     expect(text.includes('40%')).toBe(comesBack);
   });

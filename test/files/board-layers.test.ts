@@ -25,7 +25,7 @@ describe('extends, with a path', () => {
     [{ 'board.yaml': '\nextends: none.yaml' }, /board.yaml:2: There is no file/],
     [
       { 'board.yaml': 'extends: b.yaml', 'b.yaml': 'extends: board.yaml' },
-      /b.yaml:1: .* extends this board in turn/,
+      /b.yaml:1: .* also extends this board/,
     ],
     [
       { 'board.yaml': 'extends: b.yaml', 'b.yaml': 'extends: MAX8738\ntemperature: hot' },

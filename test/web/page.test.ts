@@ -217,7 +217,7 @@ describeInBrowsers('the live page', (open) => {
     const ctl = [process.execPath, BIN, 'ctl', 'S 2fW A 11 A 5a A P'];
     const flags = ['--board', 'MAX8738', '--wait-for-page'];
     const { child, output, ended } = start(process.execPath, [BIN, 'exec', ...flags, '--', ...ctl]);
-    await eventually(() => output.stderr).toContain('starts when you do');
+    await eventually(() => output.stderr).toContain('starts once the page is open');
     expect(output.stdout).toBe('');
     const { url } = JSON.parse(output.stderr.split('\n')[0]);
     const page = await open(url);

@@ -8,7 +8,7 @@ import { InputError } from '../../sim/errors.js';
 import { pickName } from '../../sim/names.js';
 import { plural } from '../../sim/units.js';
 import { parseCount } from '../../trace/parse.js';
-import { inFlag } from '../flags.js';
+import { inFlag } from '../flags/parse.js';
 
 interface SelfTestFlags {
   readonly simulate?: boolean;
@@ -89,7 +89,7 @@ async function selfTest(port: string | undefined, flags: SelfTestFlags): Promise
 
 export function define(command: Command): void {
   command
-    .description('the USB-serial hardware that puts the chips on a real bus')
+    .description('find, flash and test the USB hardware that puts the chips on a real bus')
     .addHelpText('after', '\nExample:\n  biastwin bridge selftest --simulate');
   command
     .command('list')

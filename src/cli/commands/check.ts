@@ -5,8 +5,8 @@ import { type Check, prepareCheck } from '../../capture/check/check.js';
 import { settleGuesses, problemsOf } from '../../capture/check/log-guesses.js';
 import { despike } from '../../capture/check/despike.js';
 import type { BoardMaker } from '../../capture/check/guesses.js';
-import { addCaptureOptions } from '../capture-flags.js';
-import { withProgress } from '../progress.js';
+import { addCaptureOptions } from '../flags/capture.js';
+import { showProgress } from '../progress.js';
 import type { Bus } from '../../i2c/bus.js';
 import { stdout } from '../../report/terminal.js';
 import type { Firmware } from '../../run/firmware.js';
@@ -25,7 +25,7 @@ twice the nominal. Where a real chip disagrees with the twin, it names the optio
 Example:
   biastwin check boot.sr --board ISL78419`;
 
-function readShare(text: string): number {
+function parseTolerance(text: string): number {
   const percent = parseQuantity(text, '%');
   if (percent >= 0) return percent / 100;
   throw new InputError('--net-tolerance cannot be negative.', 'Give its size, such as 5%.');
@@ -33,12 +33,12 @@ function readShare(text: string): number {
 
 export function define(command: Command): void {
   addRunFlags(addCaptureOptions(command))
-    .description('replay a capture into the twin: disagreements and findings')
+    .description('replay a capture into the twin, and report disagreements and findings')
     .argument('<CAPTURE>', 'a file, or a folder with a file for each channel')
     .option(
       '--net-tolerance <PERCENT>',
-      'how far a channel with the name of a net may be from it',
-      readShare,
+      "the tolerance for an analog channel that has a net's name",
+      parseTolerance,
     )
     .addHelpText('after', EXAMPLE)
     .action(checkCapture);
@@ -63,10 +63,12 @@ const replaying = (title: string, check: Check, advise = true): Firmware => ({
 
 async function checkCapture(path: string, flags: Flags): Promise<void> {
   const setup = await setUp(flags);
-  await withSession(flags, { terminal: stdout, setups: [setup], files: [path] }, (session) =>
-    withProgress(async (onProgress) => {
-      const { chips, bus, settings } = session.trial(setup).begin().board;
-      // Options are tried after the replay that counts, whose stores change the state file.
+  await withSession(
+    flags,
+    { terminal: stdout, setups: [setup], files: [path] },
+    async (session) => {
+      const { chips, bus, settings } = session.newRun(setup).begin().board;
+      // Options are tried after the main replay, whose stores change the state file. So keep the NVM from before it.
       const trial = (variation: Settings): Run =>
         new Run(setup, { ...variation, nvm: settings.nvm });
       const trialBoard: BoardMaker = (variation) => trial(variation).begin().board;
@@ -74,7 +76,7 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
         despike(edges, chips, spikeNs);
       const everyEdge = injectsFaults(setup.beside);
       const boardAddresses = addressesOn(bus);
-      const reading = (share: number): void => onProgress(share, 'reading');
+      const reading = (share: number): void => showProgress(share, 'reading');
       const opened = await openCapture(path, {
         ...flags,
         boardAddresses,
@@ -83,7 +85,8 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
       });
       const check = await settleGuesses(
         opened,
-        (capture) => prepareCheck(capture, trialBoard, { ...flags, everyEdge, onProgress }),
+        (capture) =>
+          prepareCheck(capture, trialBoard, { ...flags, everyEdge, onProgress: showProgress }),
         async (other) => {
           const firmware = replaying(path, other, false);
           return problemsOf((await trial(other.variation).play(firmware)).finish().verdict);
@@ -91,6 +94,6 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
       );
       const firmware = replaying(path, check);
       await session.play(setup, firmware, { variation: check.variation }).finally(check.close);
-    }),
+    },
   );
 }

@@ -43,7 +43,7 @@ function chips(name: string | undefined, flags: { json?: boolean }): void {
 
 export function define(command: Command): void {
   command
-    .description('parts, signals, options, behaviours and their basis')
+    .description("list the parts, or show one part's signals, options and behaviours")
     .argument('[PART]', 'a part or a built-in board; without it, the list')
     .option('--json', 'print one line of JSON for each part')
     .addHelpText('after', '\nExample:\n  biastwin chips MAX17094')

@@ -4,8 +4,7 @@ import { ControlClient } from '../../adapters/control/client.js';
 import type { Verdict } from '../../board/verdict.js';
 import { stderr, stdout } from '../../report/terminal.js';
 import { isControlLine } from '../../run/control/conversation.js';
-import { MARK_FAILURES } from '../../run/control/replies.js';
-import { wordOf } from '../../run/control/replies.js';
+import { MARK_FAILURES, wordOf } from '../../run/control/replies.js';
 import { at, InputError, type Place, quote } from '../../sim/errors.js';
 import { parseLine } from '../../trace/parse.js';
 import { Nesting } from '../../trace/repeat.js';
@@ -18,7 +17,7 @@ interface Flags {
 
 const placeOf = (index: number): Place => ({ file: 'ctl', line: index + 1 });
 
-/** A mistake in the last line must come out before the first has stored anything. */
+/** A mistake in the last line must be reported before the first has stored anything. */
 function check(lines: readonly string[]): void {
   const nesting = new Nesting();
   for (const [index, text] of lines.entries()) {

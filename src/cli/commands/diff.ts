@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CaptureOptions } from '../../capture/capture.js';
-import { addCaptureOptions } from '../capture-flags.js';
+import { addCaptureOptions } from '../flags/capture.js';
 import { findBoard } from '../../files/find-board.js';
 import { Spool } from '../../files/spool.js';
 import { diffResult, diffVerdict } from '../../report/difference.js';
@@ -12,10 +12,11 @@ import { pickName } from '../../sim/names.js';
 import { parseTime } from '../../sim/units.js';
 import { type CompareOptions, type Comparison } from '../../trace/compare/compare.js';
 import { SIDES } from '../../trace/compare/trace.js';
-import { readFlag } from '../flags.js';
+import { readFlag } from '../flags/parse.js';
 import { openTrace } from '../open-trace.js';
-import { addResultFlags, type OutputFlags, Outputs } from '../outputs.js';
-import { compareInto } from '../outputs/compare-into.js';
+import { addResultFlags, type OutputFlags } from '../flags/output.js';
+import { Outputs } from '../outputs/pipeline.js';
+import { compareInto } from '../outputs/compare.js';
 import { withProgress } from '../progress.js';
 
 interface Flags extends CaptureOptions, OutputFlags {
@@ -79,11 +80,11 @@ export function define(command: Command): void {
   command
     .description('compare two traces or captures')
     .argument('<GOLDEN>', 'a .i2c file or a capture')
-    .argument('<ACTUAL>', 'likewise; - reads standard input')
+    .argument('<ACTUAL>', 'the same; - reads standard input')
     .option('--board <PART|FILE.yaml>', 'the board (default: the one that the traces name)')
-    .option('--exact', 'tolerate nothing but time')
-    .option('--from <TIME>', 'leave out what begins before this')
-    .option('--to <TIME>', 'leave out what begins after this')
+    .option('--exact', 'compare every message, and ignore only timing')
+    .option('--from <TIME>', 'ignore transactions that begin before this')
+    .option('--to <TIME>', 'ignore transactions that begin after this')
     .option('--cut <golden|actual>', 'apply --from and --to to this side only')
     .addHelpText('after', EXAMPLES)
     .action((golden: string, actual: string, flags: Flags) =>

@@ -4,16 +4,12 @@ import { openProgram } from '../../adapters/linux/firmware.js';
 import { stderr } from '../../report/terminal.js';
 import type { Control } from '../../run/control/control.js';
 import type { Firmware } from '../../run/firmware.js';
-import {
-  addLimitFlags,
-  addProgramFlags,
-  type FirmwareFlags,
-  interruptible,
-} from '../firmware-flags.js';
-import { keepsResult } from '../outputs.js';
+import { addLimitFlags, addProgramFlags, type FirmwareFlags } from '../flags/firmware.js';
+import { keepsResult } from '../flags/output.js';
 import { FirmwareServers, type PageFlags, waitForPageOption } from '../firmware-servers.js';
-import { addServingFlags } from '../serving.js';
+import { addServerFlags } from '../servers.js';
 import { addRunFlags, playOnce, type RunFlags } from '../session.js';
+import { interruptible } from '../shutdown.js';
 
 interface Flags extends RunFlags, FirmwareFlags, PageFlags {
   readonly realTime?: boolean;
@@ -57,12 +53,12 @@ async function exec(
       return program.run(target, within);
     },
   };
-  const playing = { ...limits, signal, terminal: stderr, files: argv };
-  await servers.closeAfter(playOnce(flags, firmware, playing));
+  const playOptions = { ...limits, signal, terminal: stderr, files: argv };
+  await servers.closeAfter(playOnce(flags, firmware, playOptions));
 }
 
 export function define(command: Command): void {
-  addServingFlags(addLimitFlags(addProgramFlags(addRunFlags(command))))
+  addServerFlags(addLimitFlags(addProgramFlags(addRunFlags(command))))
     .description('run an unmodified program, whose /dev/i2c-1 is the twin')
     .usage('[options] -- COMMAND...')
     .argument('<COMMAND...>', 'the program and its arguments')

@@ -3,16 +3,12 @@ import { openFirmware, readLimits } from '../../adapters/firmware.js';
 import { liveFirmware } from '../../adapters/image/live.js';
 import { stderr } from '../../report/terminal.js';
 import type { Control } from '../../run/control/control.js';
-import {
-  addImageFlags,
-  addLimitFlags,
-  type FirmwareFlags,
-  interruptible,
-} from '../firmware-flags.js';
-import { showingTime } from '../progress.js';
+import { addImageFlags, addLimitFlags, type FirmwareFlags } from '../flags/firmware.js';
+import { withTimeProgress } from '../progress.js';
 import { FirmwareServers, type PageFlags, waitForPageOption } from '../firmware-servers.js';
-import { addServingFlags } from '../serving.js';
+import { addServerFlags } from '../servers.js';
 import { addRunFlags, playOnce, type RunFlags } from '../session.js';
+import { interruptible } from '../shutdown.js';
 
 interface Flags extends RunFlags, FirmwareFlags, PageFlags {
   readonly realTime?: boolean;
@@ -32,14 +28,14 @@ async function mcu(file: string, flags: Flags, signal: AbortSignal): Promise<voi
     ? liveFirmware(image, serve)
     : flags.realTime
       ? liveFirmware(image)
-      : showingTime(image);
-  const playing = { ...limits, signal, terminal: stderr, files: [file] };
-  await servers.closeAfter(playOnce(flags, firmware, playing));
+      : withTimeProgress(image);
+  const playOptions = { ...limits, signal, terminal: stderr, files: [file] };
+  await servers.closeAfter(playOnce(flags, firmware, playOptions));
 }
 
 export function define(command: Command): void {
   addLimitFlags(command, ' (default: until it is permanently idle, at most 5s)');
-  addServingFlags(addRunFlags(addImageFlags(command)))
+  addServerFlags(addRunFlags(addImageFlags(command)))
     .description('run a firmware image on a simulated MCU wired to the twin')
     .argument('<FIRMWARE>', 'a .hex, .elf or .bin file')
     .option('--real-time', 'run in real time, if the CPU can be simulated that fast')

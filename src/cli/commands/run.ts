@@ -51,7 +51,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     });
     runs.push([scenario, await setUp(flags, scenario)]);
   }
-  // A mistake in the last file must come out before the first has worn the parts.
+  // A mistake in the last file must be reported before the first has worn the parts.
   const setups = runs.map(([, setup]) => setup);
   for (const setup of setups.slice(1)) new Run(setup);
   const transcript = !flags.json && !flags.quiet && (flags.verbose === true || runs.length === 1);

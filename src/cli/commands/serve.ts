@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { stdout } from '../../report/terminal.js';
 import { checkServeFlags, type ServeFlags, Service, SIMULATED } from '../service.js';
-import { addServingFlags } from '../serving.js';
+import { addServerFlags } from '../servers.js';
 import { addRunFlags, setUp, withSession } from '../session.js';
 
 async function serve(flags: ServeFlags): Promise<void> {
@@ -13,9 +13,9 @@ async function serve(flags: ServeFlags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  addServingFlags(command)
+  addServerFlags(command)
     .description('run a board in real time, with a live page and a control socket')
-    .option('--virtual', 'run in virtual time, which passes only while a line takes it')
+    .option('--virtual', 'run in virtual time, which advances only while a line is being played')
     .option('--no-page', 'serve no page')
     .option('--keep-recording', "keep each run's recording, for the line `recording`")
     .option('--until-eof', 'also stop when standard input ends')

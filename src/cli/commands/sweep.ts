@@ -14,11 +14,12 @@ import { type Plan, readPlan } from '../../sweep/plan.js';
 import { sweepResult } from '../../sweep/presentation.js';
 import { type Subject, subjectOf } from '../../sweep/subject.js';
 import { runSweep, type SweepResult } from '../../sweep/sweep.js';
-import { interruptible } from '../firmware-flags.js';
-import { Outputs, type RunInfo } from '../outputs.js';
-import { withProgress } from '../progress.js';
+import { Outputs } from '../outputs/pipeline.js';
+import { showProgress, withProgress } from '../progress.js';
 import { inputsOf, setUp } from '../session.js';
-import { addSweepFlags, checkFlags, commandFor, type SweepFlags } from '../sweep-flags.js';
+import { addSweepFlags, checkFlags, commandFor, type SweepFlags } from '../flags/sweep.js';
+import type { RunInfo } from '../../report/html.js';
+import { interruptible } from '../shutdown.js';
 
 const INTERRUPTED = 'The sweep was interrupted, and has no result.';
 
@@ -53,11 +54,15 @@ async function openSubject(kind: FirmwareSpec['kind'], words: string[], flags: S
 }
 
 const sweepWithProgress = (kind: SweepKind, subject: Subject, plan: Plan): Promise<SweepResult> =>
-  withProgress((show) => {
+  withProgress(() => {
     const beganMs = performance.now();
     const onProgress = (done: number, total: number): void => {
       const seconds = Math.ceil(((performance.now() - beganMs) * (total - done)) / done / 1000);
-      show(done / total, kind, `${done}/${total} cases${done > 0 ? `, ${seconds} s left` : ''}`);
+      showProgress(
+        done / total,
+        kind,
+        `${done}/${total} cases${done > 0 ? `, ${seconds} s left` : ''}`,
+      );
     };
     return runSweep(kind, subject, { ...plan, onProgress });
   });
@@ -69,8 +74,8 @@ async function sweep(name: string, words: string[], flags: SweepFlags, signal: A
   const plan = readPlan({ values: flags, asFlags: true });
   const subject = await openSubject(firmware, words, flags);
   const inputs = inputsOf(flags, [subject], words);
-  // Each case makes a board and drops it. V8 would learn to put boards straight into its old space,
-  // where the dead ones keep young objects alive; that halves the rate.
+  // Each case makes a board and drops it. V8 would start to allocate boards in its old space,
+  // where dead ones keep young objects alive; that halves the speed.
   setFlagsFromString('--no-allocation-site-pretenuring');
   try {
     await Outputs.around(flags, { terminal: stdout, inputs }, async (outputs) => {

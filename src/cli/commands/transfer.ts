@@ -5,7 +5,7 @@ import { stderr, stdout } from '../../report/terminal.js';
 import type { Firmware } from '../../run/firmware.js';
 import { formatRead, parseTransfer } from '../../trace/i2ctransfer.js';
 import { parseSpeed } from '../../i2c/speed.js';
-import { inFlag } from '../flags.js';
+import { inFlag } from '../flags/parse.js';
 import { addRunFlags, playOnce, type RunFlags } from '../session.js';
 
 interface Flags extends RunFlags {
@@ -36,10 +36,10 @@ async function transfer(words: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   addRunFlags(command)
-    .description("one transfer, in i2ctransfer's syntax")
+    .description("play one transfer, in i2ctransfer's syntax")
     .argument('<MESSAGE...>', 'wLENGTH@ADDRESS and its bytes, or rLENGTH[@ADDRESS]')
     .option('--speed <RATE>', 'the bus clock', '100kHz')
-    .option('-v, --verbose', 'also say what the transfer meant, and where the board ended up')
+    .option('-v, --verbose', "also print what the transfer meant, and the board's final state")
     .addHelpText('after', '\nExample:\n  biastwin transfer --board ISL78419 w1@0x28 0x00 r1')
     .action(transfer);
   // i2ctransfer's own flags, so that its commands can be pasted.

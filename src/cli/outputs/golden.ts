@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { AtomicFile } from '../../files/atomic-file.js';
-import { GoldenDraft } from '../../files/golden-draft.js';
+import { GoldenUpdater } from '../../files/golden-updater.js';
 import { Spool } from '../../files/spool.js';
 import { goldenFailure, goldenOccurrence } from '../../report/difference.js';
 import type { HtmlReport } from '../../report/html.js';
@@ -9,11 +9,11 @@ import { InputError, printable } from '../../sim/errors.js';
 import { followRun } from '../../trace/compare/live-trace.js';
 import type { Trace } from '../../trace/compare/trace.js';
 import { openTrace } from '../open-trace.js';
-import type { Output } from '../outputs.js';
+import type { Output } from './pipeline.js';
 import { showProgress } from '../progress.js';
-import { compareInto } from './compare-into.js';
+import { compareInto } from './compare.js';
 
-/** Fails a run that does not treat the chips as the golden trace does. */
+/** Fails a run whose traffic differs from the golden trace. */
 export function goldenCheck(path: string, exact: boolean, report: HtmlReport | undefined): Output {
   if (!existsSync(path)) {
     throw new InputError('There is no such golden trace.', 'Make it from this run with --update.', {
@@ -28,7 +28,7 @@ export function goldenCheck(path: string, exact: boolean, report: HtmlReport | u
       const golden = await openTrace(path, { spool: spools[0], notes });
       sides = { golden, actual: followRun(board, spools[1]) };
     },
-    judge({ board, title }) {
+    check({ board, title }) {
       if (!sides) return;
       const traces = { golden: sides.golden, actual: sides.actual(title), notes };
       const comparison = compareInto(report, traces, { exact, live: board });
@@ -46,18 +46,20 @@ export function goldenCheck(path: string, exact: boolean, report: HtmlReport | u
   };
 }
 
-/** Brings the golden trace in line with the run, unless that failed or was empty. */
+/** Updates the golden trace from the run, unless that failed or was empty. */
 export function goldenUpdate(path: string, exact: boolean): Output {
   const file = new AtomicFile(path);
-  let draft: GoldenDraft | undefined;
+  let updater: GoldenUpdater | undefined;
   let passed = false;
   return {
-    begin: ({ board }) => void (draft = new GoldenDraft(board)),
-    judge({ board }) {
-      if (!draft) return;
-      if (draft.isEmpty())
-        return board.failures.add('Nothing reached any chip, so this is no golden trace.');
-      const { text, broken } = draft.update(path, exact, (share) =>
+    begin: ({ board }) => void (updater = new GoldenUpdater(board)),
+    check({ board }) {
+      if (!updater) return;
+      if (updater.isEmpty())
+        return board.failures.add(
+          'Nothing reached any chip, so this run cannot be a golden trace.',
+        );
+      const { text, broken } = updater.update(path, exact, (share) =>
         showProgress(share, 'updating'),
       );
       for (const { message, place } of broken) board.failures.add(message, place);
@@ -65,7 +67,7 @@ export function goldenUpdate(path: string, exact: boolean): Output {
     },
     end: (_, { status }) => void (passed = status === 'pass'),
     commit() {
-      // A command may fail for a reason that is no part of the verdict.
+      // A command may fail for a reason that is not part of the verdict.
       if (!passed || process.exitCode)
         return stderr.line(`${printable(path)} was not updated, since the run failed.`);
       file.commit();

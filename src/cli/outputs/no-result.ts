@@ -1,4 +1,4 @@
-/** Keeps an earlier run's "passed" from standing when this command ends without a result. */
+/** When a command ends without a result, an earlier run's PASS must not be left in its output files. */
 import { replaceFile } from '../../files/atomic-file.js';
 import { isEarlierOutput } from '../../files/overwrite.js';
 import { HtmlReport } from '../../report/html.js';
@@ -7,7 +7,7 @@ import { errorResult, type Result } from '../../report/result.js';
 import { stderr } from '../../report/terminal.js';
 import { isInputError, printable } from '../../sim/errors.js';
 import { ownCommand } from '../command-line.js';
-import type { OutputFlags } from '../outputs.js';
+import type { OutputFlags } from '../flags/output.js';
 
 function writeReport(file: string, result: Result): void {
   const report = new HtmlReport(file, ownCommand());

@@ -1,9 +1,10 @@
 /** The outputs that are written while the board runs. */
 import { VcdWriter } from '../../capture/vcd-writer.js';
 import { AtomicFile } from '../../files/atomic-file.js';
-import { boardNameFor } from '../../files/recording.js';
+import { boardNameFor } from '../../files/board-name.js';
 import { Recorder } from '../../trace/record/recorder.js';
-import type { Output, RunInfo } from '../outputs.js';
+import type { RunInfo } from '../../report/html.js';
+import type { Output } from './pipeline.js';
 
 function streamed(
   path: string,

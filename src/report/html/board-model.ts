@@ -35,7 +35,7 @@ export interface RegisterInfo {
 export const CHIP_STATUSES = ['off', 'busy', 'not-ready', 'shut-down', 'ready'] as const;
 
 /**
- * All that changes in the chips is one list of numbers, the cells. A chip has these from its
+ * The state of all chips is one array of numbers, called cells. A chip has these from its
  * `firstCell` on, then one for each of its registers, and then the bytes of its memory.
  */
 export const CELL = { status: 0, stores: 1, lostStore: 2, registers: 3 } as const;
@@ -68,11 +68,11 @@ export interface ForcedSpan {
   readonly toNs?: number;
 }
 
-/** An occasion on which a row of the power sequence was judged. */
+/** One check of a row of the power sequence. */
 export interface IntervalInfo {
   /** Its index in the board's `sequence`. */
   readonly row: number;
-  /** Absent if what had to come first had not. */
+  /** Absent if the `from` condition had not been met. */
   readonly fromNs?: number;
   readonly toNs: number;
   /** It began before the run did. */
@@ -116,13 +116,13 @@ export interface BoardState {
 /**
  * The edges of a transaction from its START on. Each is eight times the nanoseconds since the edge
  * before it, plus the levels after it: bit 0 is SCL and bit 1 is SDA. Bit 2 is set on a rise of
- * SCL that a chip had held back.
+ * SCL that a chip had stretched.
  */
 export type Wave = readonly number[];
 
 export const WAVE = { scl: 1, sda: 2, stretched: 4, perNs: 8 } as const;
 
-/** A stretch whose breakpoints were too many to keep. Its two ends are still breakpoints. */
+/** A span whose breakpoints were too many to keep. Its two ends are still breakpoints. */
 export type Dense = readonly [fromNs: number, toNs: number, min: number, max: number];
 
 /** A breakpoint is a time and the value at the same index. A step is two at one time. */
@@ -139,3 +139,13 @@ export interface BoardRecord {
   readonly curves: readonly Points[];
   readonly changes: CellChanges;
 }
+
+/** Whether a net was being set from outside at a time, which by default is the present. */
+export const isForced = (
+  state: BoardState,
+  net: string | undefined,
+  timeNs = state.timeNs,
+): boolean =>
+  state.forced.some(
+    ({ name, fromNs, toNs = Infinity }) => name === net && fromNs <= timeNs && timeNs < toNs,
+  );

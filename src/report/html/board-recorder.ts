@@ -4,7 +4,7 @@ import type { Board } from '../../board/board.js';
 import type { Signal } from '../../board/signal.js';
 import { watch } from '../../board/watch.js';
 import type { BoardInfo, BoardRecord, BoardState, ForcedSpan } from './board-model.js';
-import { type CellLog, CHANGES_A_POINT } from './cell-log.js';
+import { type CellLog, CHANGES_PER_POINT } from './cell-log.js';
 import { ChipCells } from './chip-cells.js';
 import { Curve } from './curve.js';
 import { BUS_CURVE, describeBoard, describeState } from './describe-board.js';
@@ -14,7 +14,7 @@ const MIN_STEP = 1e-9;
 /** For each net. Older ones are dropped. */
 const MAX_FORCED_SPANS = 50;
 
-/** Draws both sides of each step, which takes the segment before it as well as the new value. */
+/** Adds a point for both sides of each step: the end of the previous segment, and the new value. */
 function tracer(signal: Signal, curve: Curve): (timeNs: number) => void {
   let [lastNs, last, slope] = [NaN, NaN, 0];
   return (timeNs) => {
@@ -41,7 +41,7 @@ export class BoardRecorder {
     title: string,
     maxPoints: number,
   ) {
-    const chips = new ChipCells(board, maxPoints * CHANGES_A_POINT);
+    const chips = new ChipCells(board, maxPoints * CHANGES_PER_POINT);
     this.subscription.add(() => chips.stop());
     this.cells = chips.log;
     this.info = describeBoard(board, title, chips);

@@ -1,9 +1,9 @@
 import type { CellChanges } from './board-model.js';
 
 /** How many changes are kept, for each point that a curve keeps. */
-export const CHANGES_A_POINT = 3;
+export const CHANGES_PER_POINT = 3;
 const STRIDE = 4;
-/** Changes this close to a chip's last are taken for parts of one write. */
+/** Changes this close to a chip's latest one count as the same write. */
 const ONE_WRITE_NS = 2e6;
 const MAX_SEARCHED = 2000;
 
@@ -42,7 +42,7 @@ export class CellLog {
     return { list: [...this.list], gap: { cells: [...this.cells], untilNs: this.droppedUntilNs } };
   }
 
-  /** Takes what `since` gave of another log. */
+  /** Applies the result of another log's `since`. */
   merge({ list, gap }: CellChanges): this {
     if (gap) {
       [this.cells, this.list, this.droppedUntilNs] = [[...gap.cells], [...list], gap.untilNs];

@@ -10,7 +10,7 @@ import { CHIP_STATUSES, type ChipInfo, type RegisterInfo } from './board-model.j
 import { CellLog } from './cell-log.js';
 import { followLostStores } from './lost-stores.js';
 
-/** A run of cells, and what tells when to read them again. */
+/** Consecutive cells, and the events on which to read them again. */
 interface Source {
   readonly read: () => ArrayLike<number>;
   readonly on: readonly Changing[];

@@ -18,7 +18,7 @@ export const indexFrom = ({ timesNs }: Points, timeNs: number): number =>
 export const indexAfter = ({ timesNs }: Points, timeNs: number): number =>
   firstPast(timesNs.length, (index) => (timesNs[index] as number) > timeNs);
 
-/** The dense stretches that lie between two times, or touch them. */
+/** The dense spans that lie between two times, or touch them. */
 export function denseIn({ dense = [] }: Points, fromNs: number, toNs: number): Dense[] {
   if (dense.length === 0) return [];
   const start = firstPast(dense.length, (index) => (dense[index] as Dense)[1] >= fromNs);
@@ -28,15 +28,15 @@ export function denseIn({ dense = [] }: Points, fromNs: number, toNs: number): D
 
 /** The lowest and highest that the value can have been at a time. They differ only where it is dense. */
 export function rangeAt(points: Points, timeNs: number): readonly [number, number] | undefined {
-  const stretch = denseIn(points, timeNs, timeNs).find(([, toNs]) => toNs > timeNs);
-  if (stretch) return [stretch[2], stretch[3]];
+  const span = denseIn(points, timeNs, timeNs).find(([, toNs]) => toNs > timeNs);
+  if (span) return [span[2], span[3]];
   const value = valueAt(points, timeNs);
   return value === undefined ? undefined : [value, value];
 }
 
 /**
  * The value at a time: after any step at that time, or before it. It holds past the last point, and
- * is undefined in a dense stretch.
+ * is undefined in a dense span.
  */
 export function valueAt(
   points: Points,
@@ -100,12 +100,12 @@ export class Curve implements Points {
     };
   }
 
-  /** Takes what `since` gave of another curve. */
+  /** Applies the result of another curve's `since`. */
   merge({ timesNs, values, dense = [] }: Points): void {
     this.timesNs.length = this.values.length = indexFrom(this, timesNs[0] ?? Infinity);
     for (const timeNs of timesNs) this.timesNs.push(timeNs);
     for (const value of values) this.values.push(value);
-    for (const stretch of dense) this.dense.push(stretch);
+    for (const span of dense) this.dense.push(span);
     while (this.timesNs.length > this.maxPoints) this.thin();
   }
 

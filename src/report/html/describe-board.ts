@@ -1,8 +1,8 @@
 /** A board and its state, in the terms of the browser code. */
 import { Pin, Rail } from '../../blocks/pin.js';
-import type { Board } from '../../board/board.js';
+import type { Board, Stimulus } from '../../board/board.js';
 import { allowedFor, formatCondition } from '../../board/sequence-plan.js';
-import type { Signal } from '../../board/signal.js';
+import { formatValue, type Signal } from '../../board/signal.js';
 import type {
   BoardInfo,
   BoardState,
@@ -12,6 +12,8 @@ import type {
   SignalInfo,
 } from './board-model.js';
 import type { ChipCells } from './chip-cells.js';
+import { formatFault } from '../../board/faults/fault.js';
+import { formatTime } from '../../sim/units.js';
 
 /** The curve that is high during each transaction. No signal can have this name. */
 export const BUS_CURVE = 'I²C';
@@ -113,4 +115,16 @@ export function describeState(board: Board, forced: readonly ForcedSpan[]): Boar
       ...board.plan.devices.map(({ value: { address } }) => ({ address })),
     ],
   };
+}
+
+export function describeStimulus({ signals }: Board, stimulus: Stimulus): string {
+  if (stimulus.kind === 'swap') return 'new panel';
+  if (stimulus.kind === 'fault') return `fault ${formatFault(stimulus.fault)}`;
+  if (stimulus.kind === 'power') return `power ${stimulus.on ? 'on' : 'off'}`;
+  if (stimulus.kind === 'release') return `release ${stimulus.signal}`;
+  const { signal, setting, durationNs } = stimulus;
+  const value = setting === 'high' ? setting : formatValue(signals.named(signal), setting);
+  return durationNs > 0
+    ? `ramp ${signal} ${value} over ${formatTime(durationNs)}`
+    : `set ${signal} ${value}`;
 }

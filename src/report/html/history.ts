@@ -12,16 +12,16 @@ import { hex } from '../../sim/units.js';
 import { type Problem, withAssumptions } from '../result.js';
 import { runResult } from '../run-result.js';
 import { BoardRecorder } from './board-recorder.js';
-import { describeStimulus } from './describe.js';
+import { describeStimulus } from './describe-board.js';
 import { type Entry, MAX_ROW_BYTES, MAX_ROW_CHARACTERS } from './model.js';
 import { followLostStores, type LostStore } from './lost-stores.js';
-import { type LogEvent, RowFolder } from './row-folder.js';
+import { type LogEvent, RowMerger } from './row-merger.js';
 import { WaveRecorder } from './wave-recorder.js';
 
 const MAX_UNSENT_CHARACTERS = 48;
 
-/** What to say of a transaction that no chip had anything to say of. */
-function whyUnanswered(board: Board, { messages }: BusTransaction): string {
+/** The meaning of a transaction that no chip answered. */
+function whyAddressNacked(board: Board, { messages }: BusTransaction): string {
   const unanswered = messages.find(({ acks }) => acks[0] === false);
   return unanswered ? `NACK: ${whyNacked(board, unanswered.address, [])}` : '';
 }
@@ -34,19 +34,19 @@ function unsentOf(board: Board, { messages }: Transaction): string | undefined {
   return rest.length > 0 ? shorten(rest.map(hex).join(' '), MAX_UNSENT_CHARACTERS) : undefined;
 }
 
-/** Watches a run for the page or a report. It keeps the curves, and hands on the log as it grows. */
+/** Watches a run for the page or a report. It keeps the curves, and passes on each new row of the log. */
 export class History {
   readonly recorder: BoardRecorder;
   readonly waves: WaveRecorder;
-  private readonly rows: RowFolder;
-  /** Follows the meaning of the transaction under way, whose store is lost. */
+  private readonly rows: RowMerger;
+  /** Text to append to the meaning of the current transaction, whose store is lost. */
   private lostStore = '';
   /** Of the latest transaction, and of the latest that has its row. */
   private startNs = NaN;
   private listedStartNs = NaN;
   private readonly subscription = new Subscription();
 
-  /** The entry that `onEntry` was last given may still change, as polls are folded into it. */
+  /** The entry that `onEntry` was last given may still change, as polls are merged into it. */
   constructor(
     private readonly board: Board,
     title: string,
@@ -54,7 +54,7 @@ export class History {
     onEntry: (entry: Entry) => void,
   ) {
     this.recorder = new BoardRecorder(board, title, maxPoints);
-    this.rows = new RowFolder(onEntry, () => board.bus.timing.slackNs);
+    this.rows = new RowMerger(onEntry, () => board.bus.timing.slackNs);
     this.waves = new WaveRecorder(board.bus);
     this.followBus();
     this.followEvents();
@@ -94,8 +94,8 @@ export class History {
         const { timeNs, endNs } = transaction;
         const { kind = 'transaction', place, unsent } = calls.shift() ?? {};
         const text = excerpt(transaction.text, MAX_ROW_BYTES);
-        const said = transaction.meaning || whyUnanswered(board, transaction);
-        const meaning = shorten(said, MAX_ROW_CHARACTERS) + this.lostStore;
+        const fullMeaning = transaction.meaning || whyAddressNacked(board, transaction);
+        const meaning = shorten(fullMeaning, MAX_ROW_CHARACTERS) + this.lostStore;
         this.lostStore = '';
         this.listedStartNs = timeNs;
         const wave = waves.take(timeNs, endNs);
@@ -104,8 +104,8 @@ export class History {
     );
   }
 
-  /** Has the transaction that began a store say that it was lost. False if other rows have followed. */
-  private tellInItsRow({ kind, startNs, text }: LostStore): boolean {
+  /** Notes a lost store in the row of the transaction that began it. False if other rows have followed. */
+  private appendToItsRow({ kind, startNs, text }: LostStore): boolean {
     if (kind === 'torn' || !(startNs >= this.startNs)) return false;
     const words = `, but it was lost: ${text}`;
     if (this.listedStartNs === this.startNs) return this.rows.amend(this.startNs, words);
@@ -115,9 +115,9 @@ export class History {
 
   private followEvents(): void {
     const { board, rows, subscription } = this;
-    const add = (kind: Entry['kind'], text: string, said: string, place?: Place): void => {
+    const add = (kind: Entry['kind'], text: string, fullMeaning: string, place?: Place): void => {
       const { now } = board.clock;
-      const meaning = shorten(said, MAX_ROW_CHARACTERS);
+      const meaning = shorten(fullMeaning, MAX_ROW_CHARACTERS);
       rows.add({ kind, timeNs: now, endNs: now, text, meaning, place });
     };
     subscription.add(
@@ -130,7 +130,7 @@ export class History {
     for (const chip of board.chips) {
       subscription.add(
         followLostStores(chip, (lost) => {
-          if (!this.tellInItsRow(lost))
+          if (!this.appendToItsRow(lost))
             add('failure', `store ${lost.kind}`, `${chip.label}: ${lost.text}`);
         }),
       );

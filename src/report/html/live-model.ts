@@ -1,6 +1,7 @@
 /** The messages of the live page's socket. */
 import type { BoardInfo, BoardState, CellChanges, Points } from './board-model.js';
-import type { Entry, PackedEntries, Problem } from './model.js';
+import type { Problem } from '../result.js';
+import type { Entry, PackedEntries } from './model.js';
 
 /** What has happened since the last frame that this page was sent. */
 export interface Frame {
@@ -43,14 +44,14 @@ export interface Reply {
 export interface Hello {
   readonly type: 'hello';
   readonly board: BoardInfo;
-  /** Time passes only while a line takes it. */
+  /** Time advances only while a line is being played. */
   readonly virtual: boolean;
 }
 
 export type ServerMessage =
   Hello | Frame | (Reply & { readonly type: 'reply'; readonly lane: ChannelName });
 
-/** What one channel may have unanswered, and what one message may hold. */
+/** The limits on unanswered lines per channel, and on the size of a message. */
 export const MAX_WAITING_LINES = 5000;
 export const MAX_MESSAGE_BYTES = 2 ** 20;
 

@@ -9,24 +9,24 @@ export interface LostStore {
   readonly text: string;
 }
 
-/** Tells once of each store that will not leave what it was meant to, as soon as that is known. */
+/** Calls `listener` once for each store that is lost or torn, as soon as that is known. */
 export function followLostStores(
   { parts: { nvm }, mistakes }: Chip,
   listener: (lost: LostStore) => void,
 ): Unsubscribe {
   if (!nvm) return () => undefined;
-  let told: Store | undefined;
+  let reported: Store | undefined;
   const check = (): void => {
     const { store } = nvm;
-    if (!store || store === told) return;
+    if (!store || store === reported) return;
     const stuck = [...store.values].some(([at, byte]) => nvm.outcomeAt(at) !== byte);
     if (store.fate !== 'lost' && !(store.fate === 'kept' && stuck)) return;
-    told = store;
+    reported = store;
     listener({ kind: 'lost', startNs: store.startNs, text: nvm.stillHolds });
   };
   const stops = [
     nvm.begun.on(check),
-    // A chip that gives a store up halfway reports that as a mistake.
+    // A chip that abandons a store reports that as a mistake.
     mistakes.on(check),
     nvm.torn.on(({ store: { startNs }, cause }) =>
       listener({ kind: 'torn', startNs, text: `${nvm.name} may hold anything, since ${cause}` }),

@@ -2,8 +2,6 @@
 import type { Result, Status } from '../result.js';
 import type { BoardRecord, Wave } from './board-model.js';
 
-export type { Problem } from '../result.js';
-
 /** A row keeps this much of a transaction, and of its meaning. */
 export const MAX_ROW_BYTES = 400;
 export const MAX_ROW_CHARACTERS = 2000;
@@ -15,7 +13,7 @@ export interface Entry {
   endNs: number;
   readonly text: string;
   meaning: string;
-  /** How many like transactions in a row it stands for. The wave is the first one's. */
+  /** How many identical consecutive transactions it stands for. The wave is the first one's. */
   count: number;
   readonly wave?: Wave;
   /** Its file and line; and then, a line each, those of its callers. */
@@ -53,7 +51,7 @@ export const ROWS_PER_BLOCK = 4096;
 export interface RunSection extends BoardRecord {
   readonly kind: 'run';
   readonly log: BlockList;
-  /** It is of a capture that has only decoded bytes, so the edges are the replay's own. */
+  /** The capture has only decoded bytes, so the replay made up the edges. */
   readonly edgeless: boolean;
 }
 
@@ -79,9 +77,9 @@ export interface DiffSection {
   readonly golden: string;
   readonly actual: string;
   readonly rows: BlockList;
-  /** The row at which each stretch of differences begins; if there are none, of tolerated ones. */
+  /** The row at which each range of differences begins; if there are none, of tolerated ones. */
   readonly differences: readonly number[];
-  /** How many more stretches there are than those. */
+  /** How many more ranges there are than those. */
   readonly unlisted: number;
 }
 

@@ -24,7 +24,7 @@ const ICON =
   "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'%3E" +
   "%3Cpath d='M1 13h4l4-10h6' fill='none' stroke='%232563eb' stroke-width='2.5'/%3E%3C/svg%3E";
 
-/** It comes before all that is large. The script, which comes last, removes it. */
+/** It comes before the data. The script, at the end of the file, removes it. */
 const UNFINISHED =
   '<p id="unfinished" role="alert">Loading the report. If this stays, the file is incomplete ' +
   '(it was cut short), or scripts are blocked here: download it again, and open it from disk.</p>';

@@ -1,8 +1,7 @@
-import type { BoardState } from '../html/board-model.js';
+import { type BoardState, isForced } from '../html/board-model.js';
 import { type Chart, type Handlers, legendKey, type NamedCurve, readingAt } from './chart.js';
 import { h, setText } from './dom.js';
-import { isForced } from './forced.js';
-import { type Picture, Plot } from './plot.js';
+import { type PlotContent, Plot } from './plot.js';
 import { lineStyle, swatch } from './theme.js';
 
 export const ANALOG_KINDS = [
@@ -46,8 +45,8 @@ export class AnalogChart implements Chart {
     this.element = h('div', {}, h('div', 'legend', ...keys), plot.element);
   }
 
-  show(picture: Omit<Picture, 'curves'>): void {
-    this.plot.show({ ...picture, bands: undefined, curves: this.curves.map(({ curve }) => curve) });
+  show(content: Omit<PlotContent, 'curves'>): void {
+    this.plot.show({ ...content, bands: undefined, curves: this.curves.map(({ curve }) => curve) });
   }
 
   read(timeNs: number, state: BoardState): void {

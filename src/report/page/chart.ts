@@ -3,7 +3,7 @@ import type { BoardState, CurveInfo, Points } from '../html/board-model.js';
 import { rangeAt } from '../html/curve.js';
 import { h } from './dom.js';
 import { formatReading } from './format.js';
-import type { Picture, PlotSpec } from './plot.js';
+import type { PlotContent, PlotSpec } from './plot.js';
 
 export interface NamedCurve extends CurveInfo {
   readonly curve: Points;
@@ -14,7 +14,7 @@ export type Handlers = Pick<PlotSpec, 'group' | 'onZoom' | 'onPick' | 'onHover'>
 /** A plot with its legend. */
 export interface Chart {
   readonly element: HTMLElement;
-  show(picture: Omit<Picture, 'curves'>, state: BoardState): void;
+  show(content: Omit<PlotContent, 'curves'>, state: BoardState): void;
   /** Has the legend give the values at a time. */
   read(timeNs: number, state: BoardState): void;
   destroy(): void;

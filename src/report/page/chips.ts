@@ -5,6 +5,7 @@ import {
   CELL,
   CHIP_STATUSES,
   type ChipInfo,
+  isForced,
 } from '../html/board-model.js';
 import type { CellLog } from '../html/cell-log.js';
 import type { Entry } from '../html/model.js';
@@ -12,7 +13,6 @@ import type { CellView } from './cell-view.js';
 import { ChipCard } from './chip-card.js';
 import { button, card, h, setText } from './dom.js';
 import { formatInstant, formatReading } from './format.js';
-import { isForced } from './forced.js';
 
 const MAX_NARROW_REGISTERS = 6;
 const BUSY = CHIP_STATUSES.indexOf('busy');

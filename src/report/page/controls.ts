@@ -1,8 +1,7 @@
-import type { BoardInfo, BoardState, SignalInfo } from '../html/board-model.js';
+import { type BoardInfo, type BoardState, isForced, type SignalInfo } from '../html/board-model.js';
 import { button, card, h, setText } from './dom.js';
-import { isForced } from './forced.js';
 import { formatReading } from './format.js';
-import type { LineBox } from './line-box.js';
+import type { CommandInput } from './command-input.js';
 
 /** Acts on the first click of a double click, and on the first of a held key's repeats. */
 function onPress(element: HTMLElement, action: () => void): HTMLElement {
@@ -23,20 +22,20 @@ export class Controls {
     'Power',
   );
   private readonly fields: { signal: SignalInfo; box: HTMLInputElement; mark: HTMLElement }[] = [];
-  /** So that a forced net shows while its group is folded. */
+  /** So that a forced net shows while its group is collapsed. */
   private readonly forced = h('p', 'hint warn');
   private cycling = false;
 
   constructor(
     { signals }: BoardInfo,
-    private readonly lineBox: LineBox,
+    private readonly commandInput: CommandInput,
   ) {
     onPress(this.power, () => this.switchPower());
     const cycles = (label: string, line: string): HTMLElement =>
       onPress(h('button', { type: 'button' }, label), () => void this.cycle(line));
     const fields = (...kinds: SignalInfo['control'][]): HTMLElement[] =>
       signals.filter(({ control }) => kinds.includes(control)).map((signal) => this.field(signal));
-    const folded = (title: string, rows: HTMLElement[]): HTMLElement | false =>
+    const collapsed = (title: string, rows: HTMLElement[]): HTMLElement | false =>
       rows.length > 0 && h('details', {}, h('summary', {}, title), ...rows);
     this.element = card(
       'Controls',
@@ -50,8 +49,8 @@ export class Controls {
       ),
       h('div', 'supplies', ...fields('supply', 'temperature')),
       this.forced,
-      folded('Pins', fields('pin')),
-      folded('Nets, loads and presets', fields('other')),
+      collapsed('Pins', fields('pin')),
+      collapsed('Nets, loads and presets', fields('other')),
     );
   }
 
@@ -69,20 +68,20 @@ export class Controls {
   }
 
   private run(line: string): void {
-    void this.lineBox.run('controls', [line]);
+    void this.commandInput.run('controls', [line]);
   }
 
   /** The switch overrides a power cycle that is under way. */
   private switchPower(): void {
     const on = this.power.getAttribute('aria-checked') === 'true';
-    if (this.cycling) this.lineBox.connection.stop(['power']);
-    void this.lineBox.run('power', [on ? 'power off' : 'power on']);
+    if (this.cycling) this.commandInput.connection.stop(['power']);
+    void this.commandInput.run('power', [on ? 'power off' : 'power on']);
   }
 
   private async cycle(line: string): Promise<void> {
     if (this.cycling) return;
     this.cycling = true;
-    await this.lineBox.run('power', [line]);
+    await this.commandInput.run('power', [line]);
     this.cycling = false;
   }
 

@@ -83,8 +83,7 @@ export function diffCard({
   requestAnimationFrame(() => requestAnimationFrame(next));
   const name = (role: string, file: string): HTMLElement =>
     h('span', 'side', h('strong', {}, role), h('code', {}, file));
-  const beyond =
-    unlisted > 0 ? `, and ${formatCount(unlisted)} more past these buttons' reach` : '';
+  const beyond = unlisted > 0 ? `, and ${formatCount(unlisted)} more that these buttons skip` : '';
   const tools = [
     h('span', 'hint', `${counted(differences.length, 'place')} marked${beyond}`),
     button('Previous difference', previous),

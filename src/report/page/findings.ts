@@ -1,15 +1,21 @@
-import { alreadySays, causeOf, type Instance, type Problem, unlisted } from '../result.js';
+import {
+  messageIncludes,
+  causeOf,
+  type ListedOccurrence,
+  type Problem,
+  unlisted,
+} from '../result.js';
 import { button, card, type Child, h, setText } from './dom.js';
 import { formatCount, formatInstant } from './format.js';
 import { sourceLine } from './log-row.js';
 import { TONES } from './marks.js';
 
 /** Further occurrences are behind a button. */
-const OCCURRENCES_IN_SIGHT = 5;
+const VISIBLE_OCCURRENCES = 5;
 
 interface FindingsSpec {
-  /** Without it, nothing leads anywhere. */
-  readonly onPick?: (instance: Instance) => void;
+  /** Without it, occurrences are not links. */
+  readonly onPick?: (occurrence: ListedOccurrence) => void;
   /** The times mean nothing, so they are not shown. */
   readonly untimed?: boolean;
   /** They are those of a sweep's baseline run, which says nothing of its cases. */
@@ -27,7 +33,7 @@ class Item {
     this.limit = Infinity;
     this.update(this.problem);
   });
-  private limit = OCCURRENCES_IN_SIGHT;
+  private limit = VISIBLE_OCCURRENCES;
   readonly element: HTMLElement;
 
   constructor(
@@ -38,7 +44,7 @@ class Item {
     const heading = h('div', 'heading', this.pill, h('strong', {}, name), this.count);
     const source =
       occurrences.length === 0 &&
-      !alreadySays(problem, place ?? '') &&
+      !messageIncludes(problem, place ?? '') &&
       sourceLine([place, ...callers]);
     this.element = h('li', name, heading, this.message, source, this.list, this.more, this.rest);
   }
@@ -65,7 +71,7 @@ class Item {
   }
 
   private occurrence(index: number): HTMLElement {
-    const current = (): Instance => this.problem.occurrences?.[index] as Instance;
+    const current = (): ListedOccurrence => this.problem.occurrences?.[index] as ListedOccurrence;
     const { timeNs, count, message, place, callers, transaction } = current();
     const { onPick, untimed } = this.spec;
     const label = untimed ? 'Show' : `at ${formatInstant(timeNs)}`;
@@ -79,9 +85,9 @@ class Item {
       {},
       h('div', 'where', ...where),
       transaction !== undefined &&
-        !alreadySays(this.problem, transaction) &&
+        !messageIncludes(this.problem, transaction) &&
         h('code', {}, transaction),
-      !alreadySays(this.problem, message) && h('p', 'hint', message),
+      !messageIncludes(this.problem, message) && h('p', 'hint', message),
     );
   }
 }

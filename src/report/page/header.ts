@@ -29,7 +29,7 @@ export function factsOf(
   );
 }
 
-/** The bar at the top: what is shown, and how it stands. */
+/** The bar at the top: what is shown, and its status. */
 export class Header {
   private readonly name = h('h1');
   private readonly title = h('span', 'title');

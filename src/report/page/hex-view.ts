@@ -9,15 +9,15 @@ const BLOCK_BYTES = 256;
 const characterOf = (byte: number): string =>
   byte > 0x20 && byte < 0x7f ? ` "${String.fromCharCode(byte)}"` : '';
 
-/** A memory in hex, a block at a time. It turns to the block of each new change. */
+/** A memory in hex, a block at a time. It jumps to the block of each new change. */
 export class HexView {
   private readonly choice = h('select', { 'aria-label': 'Part of the memory' });
   private readonly summary = h('span', 'hint');
   private readonly dump = h('pre', { class: 'memory', 'aria-label': 'Memory, in hex' });
   readonly element = h('div', 'hex', h('div', 'heading', this.summary, this.choice), this.dump);
   private view: CellView | undefined = undefined;
-  /** The byte that it last turned to. */
-  private turnedTo: number | undefined = undefined;
+  /** The byte that it last jumped to. */
+  private jumpedTo: number | undefined = undefined;
 
   constructor(
     private readonly firstCell: number,
@@ -43,9 +43,9 @@ export class HexView {
       ),
     );
     const newest = changed.find((at) => view.latest.has(firstCell + at)) ?? changed[0];
-    if (newest !== undefined && newest !== this.turnedTo)
+    if (newest !== undefined && newest !== this.jumpedTo)
       this.choice.selectedIndex = Math.floor(newest / BLOCK_BYTES);
-    this.turnedTo = newest;
+    this.jumpedTo = newest;
     this.draw();
   }
 

@@ -1,7 +1,7 @@
 import type { BoardInfo, BoardState, Points } from '../html/board-model.js';
 import { type Chart, type Handlers, legendKey, type NamedCurve, readingAt } from './chart.js';
 import { h, setText } from './dom.js';
-import { type Line, type Picture, Plot } from './plot.js';
+import { type Line, type PlotContent, Plot } from './plot.js';
 
 const MAX_LABEL = 12;
 /** The top of a pin's lane is the highest that the pin has been, or this. */
@@ -70,13 +70,13 @@ export class LaneChart implements Chart {
     );
   }
 
-  show(picture: Omit<Picture, 'curves'>, state: BoardState): void {
-    this.last = [picture, state];
+  show(content: Omit<PlotContent, 'curves'>, state: BoardState): void {
+    this.last = [content, state];
     const pins = this.pins.filter((pin) => pin.chosen ?? this.isActive(pin, state));
     for (const pin of this.pins) pin.key.setAttribute('aria-pressed', String(pins.includes(pin)));
     const curves = [...pins, ...this.activity].map(({ curve }) => curve);
     const fullScales = pins.map(({ curve }) => fullScaleOf(curve));
-    this.plotOf(pins).show({ ...picture, curves, fullScales });
+    this.plotOf(pins).show({ ...content, curves, fullScales });
   }
 
   read(timeNs: number): void {
@@ -110,7 +110,7 @@ export class LaneChart implements Chart {
     if (this.plot && plotted === this.plotted) return this.plot;
     this.plotted = plotted;
     this.plot?.destroy();
-    // The bus comes first. With one chip that stores, "busy" says it all.
+    // The bus comes first. With one chip that stores, "busy" needs no id.
     const activity = this.activity.map(({ name }, index, { length }): Line => ({
       name: index === 0 ? name : length === 2 ? 'busy' : busyLabel(name),
       colour: index > 0 ? 'warn' : 'dim',

@@ -1,4 +1,4 @@
-/** What the live page says of its twin. */
+/** The live page's connection status. */
 import { formatTime } from '../../sim/units.js';
 import type { Frame } from '../html/live-model.js';
 
@@ -41,7 +41,7 @@ export function statusOf({ state, frame, virtual, silentMs, stillMs }: Link) {
     return { word: 'Not responding', notice } as const;
   }
   if (verdict)
-    return { word: verdict, notice: 'The run is over. The board can only be read.' } as const;
+    return { word: verdict, notice: 'The run is over. The board is read-only.' } as const;
   if (virtual) return { word: 'Virtual time' } as const;
   if (stillMs < SILENT_AFTER_MS) return { word: 'Live' } as const;
   const notice =

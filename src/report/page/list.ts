@@ -55,8 +55,8 @@ export class List<Row> {
     onKeys(this.element, {
       ArrowUp: move(() => -1),
       ArrowDown: move(() => 1),
-      PageUp: move(() => -Math.floor(this.inSight)),
-      PageDown: move(() => Math.floor(this.inSight)),
+      PageUp: move(() => -Math.floor(this.visibleRows)),
+      PageDown: move(() => Math.floor(this.visibleRows)),
       Home: () => void this.select(rows.first),
       End: () => void this.select(rows.end - 1),
       Enter: () => void this.select(this.selected ?? Math.ceil(this.top), true),
@@ -75,8 +75,8 @@ export class List<Row> {
     const index = Math.max(rows.first, Math.min(wanted, rows.end - 1));
     this.selected = index;
     this.following = false;
-    const [above, below] = [this.top - index, index + 1 - this.top - this.inSight];
-    if (above > 1 || below > 1) this.top = Math.round(index - this.inSight / 2);
+    const [above, below] = [this.top - index, index + 1 - this.top - this.visibleRows];
+    if (above > 1 || below > 1) this.top = Math.round(index - this.visibleRows / 2);
     else this.top += Math.max(0, below) - Math.max(0, above);
     this.top = Math.max(rows.first, this.top);
     rows.hold?.(Math.floor(this.top));
@@ -96,24 +96,27 @@ export class List<Row> {
     return parseFloat(getComputedStyle(this.element).getPropertyValue('--row'));
   }
 
-  private get inSight(): number {
+  private get visibleRows(): number {
     return this.element.clientHeight / this.rowPixels || 0;
   }
 
   /** How far it can scroll. */
-  private get travel(): { rows: number; pixels: number } {
+  private get scrollRange(): { rows: number; pixels: number } {
     const { first, end } = this.spec.rows;
     const { scrollHeight, clientHeight } = this.element;
-    return { rows: Math.max(0, end - first - this.inSight), pixels: scrollHeight - clientHeight };
+    return {
+      rows: Math.max(0, end - first - this.visibleRows),
+      pixels: scrollHeight - clientHeight,
+    };
   }
 
   private scrolled(): void {
     const { scrollTop, clientWidth } = this.element;
     if (scrollTop === this.placedAt) return;
     this.placedAt = scrollTop;
-    // A new layout scrolls it too, and that is not the user's doing.
+    // A new layout scrolls it too, and the user did not ask for that.
     if (clientWidth !== this.paintedWidth) return this.refresh();
-    const { rows, pixels } = this.travel;
+    const { rows, pixels } = this.scrollRange;
     this.top = this.spec.rows.first + (scrollTop / (pixels || 1)) * rows;
     this.following = this.spec.follows === true && pixels - scrollTop < 2;
     this.refresh();
@@ -128,7 +131,7 @@ export class List<Row> {
     this.track.style.height = `${height}px`;
     this.pane.style.height = `${Math.min(height, element.clientHeight)}px`;
     this.paintedWidth = element.clientWidth;
-    const { rows, pixels } = this.travel;
+    const { rows, pixels } = this.scrollRange;
     this.top = Math.max(first, Math.min(this.following ? Infinity : this.top, first + rows));
     const scrollTop = ((this.top - first) / (rows || 1)) * pixels;
     if (Math.abs(scrollTop - this.placedAt) >= 1) {
@@ -137,7 +140,7 @@ export class List<Row> {
     }
     this.paintRows(
       Math.floor(this.top),
-      Math.min(end, Math.ceil(this.top + this.inSight)),
+      Math.min(end, Math.ceil(this.top + this.visibleRows)),
       rowPixels,
     );
   }

@@ -1,16 +1,16 @@
 import type { BoardInfo } from '../html/board-model.js';
-import { CellLog, CHANGES_A_POINT } from '../html/cell-log.js';
+import { CellLog, CHANGES_PER_POINT } from '../html/cell-log.js';
 import { Curve } from '../html/curve.js';
 import { type Frame, LIVE_POINTS } from '../html/live-model.js';
-import type { Problem } from '../html/model.js';
+import type { Problem } from '../result.js';
 import { Controls } from './controls.js';
 import { beforePaint } from './dom.js';
 import { factsOf, type Header } from './header.js';
-import type { LineBox } from './line-box.js';
+import type { CommandInput } from './command-input.js';
 import { RecentEntries } from './recent-entries.js';
 import { RunView } from './run-view.js';
 
-/** One run on the live page, as its frames have told it. */
+/** One run on the live page, built from its frames. */
 export class LiveRun {
   private readonly view: RunView;
   private readonly entries = new RecentEntries();
@@ -25,13 +25,13 @@ export class LiveRun {
   constructor(
     info: BoardInfo,
     private readonly header: Header,
-    lineBox: LineBox,
+    commandInput: CommandInput,
   ) {
     this.curves = info.curves.map(() => new Curve(LIVE_POINTS));
-    this.controls = new Controls(info, lineBox);
-    this.cells = new CellLog(info.cells, LIVE_POINTS * CHANGES_A_POINT);
+    this.controls = new Controls(info, commandInput);
+    this.cells = new CellLog(info.cells, LIVE_POINTS * CHANGES_PER_POINT);
     const { curves, cells, entries } = this;
-    const side = [this.controls.element, lineBox.element];
+    const side = [this.controls.element, commandInput.element];
     this.view = new RunView({ info, curves, cells, entries, live: true, side });
   }
 

@@ -3,7 +3,7 @@ import type { Frame, Hello } from '../html/live-model.js';
 import { Connection } from './connection.js';
 import { h, setText } from './dom.js';
 import { Header } from './header.js';
-import { LineBox } from './line-box.js';
+import { CommandInput } from './command-input.js';
 import { type Link, statusOf } from './link-status.js';
 import { LiveRun } from './live-run.js';
 
@@ -26,8 +26,8 @@ function update(changes: Partial<Link>): void {
 function hello({ board, virtual }: Hello): void {
   const focused = document.activeElement;
   run?.destroy();
-  lineBox.dropBlock();
-  run = new LiveRun(board, header, lineBox);
+  commandInput.dropBlock();
+  run = new LiveRun(board, header, commandInput);
   header.setNames(board.name, board.title);
   document.body.append(run.element);
   if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
@@ -41,8 +41,8 @@ function frame(next: Frame): void {
 }
 
 function lost(wrongToken: boolean): void {
-  lineBox.dropBlock();
-  // What the last twin did would be taken for the new one's.
+  commandInput.dropBlock();
+  // The old twin's run could be mistaken for the new one's.
   if (wrongToken) {
     run?.destroy();
     run = undefined;
@@ -52,8 +52,8 @@ function lost(wrongToken: boolean): void {
   } else update({ state: 'lost' });
 }
 
-const lineBox = new LineBox(new Connection({ hello, frame, lost }));
-// Ticks are counted, and no clock is read, so that a stall of the browser is not put down to the twin.
+const commandInput = new CommandInput(new Connection({ hello, frame, lost }));
+// Ticks are counted, and no clock is read, so that a stall of the browser is not blamed on the twin.
 setInterval(
   () => update({ silentMs: link.silentMs + CHECK_MS, stillMs: link.stillMs + CHECK_MS }),
   CHECK_MS,

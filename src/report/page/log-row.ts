@@ -1,14 +1,13 @@
 /** How a row of the log looks, in the list and once it is selected. */
-import { excerpt } from '../../i2c/excerpt.js';
+import { byteSpans, excerpt } from '../../i2c/excerpt.js';
 import { unlisted } from '../result.js';
 import { type Child, h } from './dom.js';
 import { formatCount, formatInstant } from './format.js';
-import { markedText } from './marked-text.js';
 import { type MarkedEntry, type RowMark, rowTimeOf, TONES } from './marks.js';
 import type { Band, Mark } from './overlay.js';
 
 /** As many as fit in a row beside the address and two gaps. */
-const BYTES_ROUND_A_MARK = 1;
+const BYTES_AROUND_A_MARK = 1;
 const BYTES_THAT_FIT = 5;
 
 const labelOf = ({ problem: { name, level } }: RowMark): string => name || level;
@@ -17,7 +16,7 @@ const labelOf = ({ problem: { name, level } }: RowMark): string => name || level
 const distinct = (marks: readonly RowMark[]): RowMark[] =>
   marks.filter((mark, at) => marks.findIndex(({ problem }) => problem === mark.problem) === at);
 
-/** A finding that was raised later may belong to only some of a folded row's transactions. */
+/** A finding that was raised later may belong to only some of a merged row's transactions. */
 function pillOf(mark: RowMark, { marks, count, raised }: MarkedEntry): HTMLElement {
   const { name, level, occurrences = [] } = mark.problem;
   const own = marks.filter(({ problem }) => problem === mark.problem).length;
@@ -26,13 +25,25 @@ function pillOf(mark: RowMark, { marks, count, raised }: MarkedEntry): HTMLEleme
   return h('span', `pill ${TONES[level]}`, labelOf(mark) + share);
 }
 
+/** A transaction's text, with these bytes highlighted. */
+export function markedText(text: string, bytes: readonly (number | undefined)[]): Child[] {
+  if (bytes.every((byte) => byte === undefined)) return [text];
+  const spans = byteSpans(text).filter(({ index }) => bytes.includes(index));
+  const pieces = spans.flatMap(({ start, end }, at) => [
+    text.slice(spans[at - 1]?.end ?? 0, start),
+    h('mark', {}, text.slice(start, end)),
+  ]);
+  return [...pieces, text.slice(spans.at(-1)?.end ?? 0)];
+}
+
 export const markedBytes = ({ marks }: MarkedEntry): (number | undefined)[] =>
-  marks.map(({ instance }) => instance?.byte);
+  marks.map(({ occurrence }) => occurrence?.byte);
 
 /** A marked byte that would be out of sight is brought to the front. */
 function shortText({ text, marks }: MarkedEntry): string {
-  const { byte = 0, transaction = text } = marks.find((one) => one.instance?.byte)?.instance ?? {};
-  return byte < BYTES_THAT_FIT ? text : excerpt(transaction, BYTES_ROUND_A_MARK, byte);
+  const { byte = 0, transaction = text } =
+    marks.find((one) => one.occurrence?.byte)?.occurrence ?? {};
+  return byte < BYTES_THAT_FIT ? text : excerpt(transaction, BYTES_AROUND_A_MARK, byte);
 }
 
 export function renderRow(entry: MarkedEntry): HTMLElement {
@@ -51,7 +62,7 @@ export function renderRow(entry: MarkedEntry): HTMLElement {
     ),
     h(
       'span',
-      'said',
+      'description',
       h('span', 'meaning', ...distinct(marks).map((mark) => pillOf(mark, entry)), meaning),
       source !== undefined &&
         h(
@@ -70,7 +81,7 @@ export const sourceLine = ([place, ...callers]: readonly (string | undefined)[])
 /** What the row has no room for: its callers, and each mark's message. */
 export function rowDetails(entry: MarkedEntry): Child[] {
   const messages = distinct(entry.marks).map((mark) =>
-    h('p', {}, pillOf(mark, entry), mark.instance?.message),
+    h('p', {}, pillOf(mark, entry), mark.occurrence?.message),
   );
   return [...messages, sourceLine(entry.source?.split('\n') ?? [])];
 }
@@ -82,13 +93,13 @@ export function waveMarks({ marks }: MarkedEntry, bands: readonly Band[]): Mark[
   const bytes = bands.flatMap((band, at) =>
     BYTE_LABEL.test(band.label) ? [{ ...band, toNs: (bands[at + 1] ?? band).toNs }] : [],
   );
-  const all = marks.flatMap(({ problem, instance }) => {
-    if (!instance) return [];
+  const all = marks.flatMap(({ problem, occurrence }) => {
+    if (!occurrence) return [];
     const colour = TONES[problem.level] || 'dim';
-    const offsetNs = instance.timeNs - rowTimeOf(instance);
-    const { fromNs = offsetNs, toNs = offsetNs } = bytes[instance.byte ?? -1] ?? {};
+    const offsetNs = occurrence.timeNs - rowTimeOf(occurrence);
+    const { fromNs = offsetNs, toNs = offsetNs } = bytes[occurrence.byte ?? -1] ?? {};
     return toNs > 0 ? [{ fromNs, toNs, colour }] : [];
   });
-  // A folded row has the same mark many times, and their shading would add up.
+  // A merged row has the same mark many times, and their shading would add up.
   return [...new Map(all.map((mark) => [`${mark.fromNs} ${mark.toNs}`, mark])).values()];
 }

@@ -1,17 +1,17 @@
 import { type Entry, MAX_ROW_CHARACTERS } from '../html/model.js';
-import type { Instance, Problem } from '../result.js';
+import type { ListedOccurrence, Problem } from '../result.js';
 import { card, h, setText } from './dom.js';
 import { formatCount } from './format.js';
 import { List, type Rows } from './list.js';
 import { renderRow, rowDetails } from './log-row.js';
 import { isInTransaction, type MarkedEntry, MarkedRows } from './marks.js';
-import { Wires } from './wires.js';
+import { Waveform } from './waveform.js';
 
 /** Fewer than fill the list. */
 const FEW_ROWS = 8;
 /** The page does not scroll between the two halves of a double click. */
 const DOUBLE_CLICK_MS = 400;
-const GONE = 'The rows of that moment are no longer kept. --report keeps them all.';
+const ROWS_DROPPED = 'The rows from that time are no longer kept. --report keeps them all.';
 
 const searchable = ({ text, meaning, source, marks }: MarkedEntry): string =>
   [text, meaning, source, ...marks.map(({ problem }) => problem.name)].join(' ').toLowerCase();
@@ -29,17 +29,21 @@ async function nearest(rows: Rows<Entry>, timeNs: number): Promise<number> {
 }
 
 /** A failure has a row of its own, which follows any others that end at its time. */
-async function rowOf(rows: Rows<Entry>, timeNs: number, instance?: Instance): Promise<number> {
+async function rowOf(
+  rows: Rows<Entry>,
+  timeNs: number,
+  occurrence?: ListedOccurrence,
+): Promise<number> {
   // A stimulus in the instant of a START comes before that transaction.
-  if (instance && isInTransaction(instance)) return nearest(rows, timeNs + 1);
+  if (occurrence && isInTransaction(occurrence)) return nearest(rows, timeNs + 1);
   const first = await nearest(rows, timeNs);
-  if (!instance) return first;
+  if (!occurrence) return first;
   for (let index = first; index < rows.end; index++) {
     const entry = await rows.load(index);
     if (!entry || entry.timeNs > timeNs) break;
     if (
       entry.kind === 'failure' &&
-      entry.meaning.startsWith(instance.message.slice(0, MAX_ROW_CHARACTERS))
+      entry.meaning.startsWith(occurrence.message.slice(0, MAX_ROW_CHARACTERS))
     )
       return index;
   }
@@ -49,10 +53,10 @@ async function rowOf(rows: Rows<Entry>, timeNs: number, instance?: Instance): Pr
 interface LogSpec {
   readonly entries: Rows<Entry>;
   readonly live: boolean;
-  /** What is not real in the rows and their waveforms. */
+  /** Warnings that the times or the edges shown were not measured. */
   readonly caveats?: readonly string[];
   readonly onSelect: (entry: Entry, opened: boolean) => void;
-  /** A row is shown in full, or none is, by whoever's choice. */
+  /** A row is shown in full, or none is, whatever caused that. */
   readonly onShow: (entry: Entry | undefined) => void;
 }
 
@@ -63,9 +67,9 @@ export class Log {
   private readonly rows: MarkedRows;
   private readonly details = h('div', 'row-details');
   private scrolling: number | undefined = undefined;
-  private readonly wires = new Wires();
+  private readonly waveform = new Waveform();
   private readonly onShow: LogSpec['onShow'];
-  private readonly remark = h('span', 'hint');
+  private readonly hint = h('span', 'hint');
 
   constructor({ entries, live, caveats = [], onSelect, onShow }: LogSpec) {
     this.onShow = onShow;
@@ -83,13 +87,13 @@ export class Log {
       },
     });
     this.list.element.classList.toggle('short', !live && rows.end < FEW_ROWS);
-    this.wires.show(undefined);
+    this.waveform.show(undefined);
     this.element = card(
       'Transactions',
-      [this.remark, this.finder()],
+      [this.hint, this.finder()],
       this.list.element,
       ...caveats.map((text) => h('p', 'hint warn', text)),
-      this.wires.element,
+      this.waveform.element,
       this.details,
     );
   }
@@ -101,19 +105,19 @@ export class Log {
   update(): void {
     const { first, end, held } = this.rows;
     const dropped = first > 0 ? `The last ${formatCount(end - first)} rows` : '';
-    setText(this.remark, held ? 'Held until you follow again' : end === 0 ? 'None' : dropped);
+    setText(this.hint, held ? 'Paused until you press Follow' : end === 0 ? 'None' : dropped);
     this.list.refresh();
   }
 
-  /** Selects the row of this time, or that of the occurrence which it is the time of. */
-  async goTo(timeNs: number, instance?: Instance): Promise<void> {
+  /** Selects the row at this time, or this occurrence's row. */
+  async goTo(timeNs: number, occurrence?: ListedOccurrence): Promise<void> {
     const { rows } = this;
     if (rows.held && timeNs > (rows.peek(rows.end - 1)?.endNs ?? 0)) rows.hold(undefined);
     const oldestNs = rows.first > 0 ? (rows.peek(rows.first)?.timeNs ?? 0) : -Infinity;
     if (timeNs >= oldestNs)
-      return this.show(await this.list.highlight(await rowOf(rows, timeNs, instance)));
+      return this.show(await this.list.highlight(await rowOf(rows, timeNs, occurrence)));
     this.list.reset();
-    this.show(rows.mark(instance?.kept), GONE);
+    this.show(rows.mark(occurrence?.kept), ROWS_DROPPED);
   }
 
   /** Scrolls the page until the waveform is in sight. */
@@ -127,11 +131,11 @@ export class Log {
   }
 
   destroy(): void {
-    this.wires.destroy();
+    this.waveform.destroy();
   }
 
-  private show(entry: MarkedEntry | undefined, remark?: string): void {
-    this.wires.show(entry, remark);
+  private show(entry: MarkedEntry | undefined, emptyText?: string): void {
+    this.waveform.show(entry, emptyText);
     this.onShow(entry);
     this.details.replaceChildren(...h('div', {}, ...(entry ? rowDetails(entry) : [])).children);
   }
@@ -139,7 +143,7 @@ export class Log {
   private finder(): HTMLElement {
     const box = h('input', {
       type: 'search',
-      placeholder: 'Find next, as “store”',
+      placeholder: 'Find next, e.g. “store”',
       'aria-label': 'Find the next row with this text',
     });
     const form = h('form', {}, box);
@@ -154,7 +158,7 @@ export class Log {
     return form;
   }
 
-  /** Searches on from the selection, and round to it again. */
+  /** Searches from the selection on, and wraps around. */
   private async find(wanted: string): Promise<boolean> {
     const { first, end } = this.rows;
     const start = Math.max(0, (this.list.selected ?? -1) + 1 - first);

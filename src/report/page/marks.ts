@@ -1,13 +1,13 @@
 /** Ties each problem's occurrences to the rows of the log that they happened in. */
 import { indexAfter, indexFrom } from '../html/curve.js';
 import type { Entry } from '../html/model.js';
-import type { Instance, Problem } from '../result.js';
+import type { ListedOccurrence, Problem } from '../result.js';
 import type { Rows } from './list.js';
 
 export interface RowMark {
   readonly problem: Problem;
   /** Absent if the problem does not list this occurrence. */
-  readonly instance?: Instance;
+  readonly occurrence?: ListedOccurrence;
 }
 
 export interface MarkedEntry extends Entry {
@@ -16,13 +16,13 @@ export interface MarkedEntry extends Entry {
 
 export const TONES = { failed: 'bad', error: 'bad', warning: 'warn', allowed: '', note: '' };
 
-const isOnBus = ({ kind }: Entry): boolean => kind === 'transaction' || kind === 'nacked';
+export const isOnBus = ({ kind }: Entry): boolean => kind === 'transaction' || kind === 'nacked';
 
-export const isInTransaction = ({ transaction, startNs }: Instance): boolean =>
+export const isInTransaction = ({ transaction, startNs }: ListedOccurrence): boolean =>
   (transaction ?? startNs) !== undefined;
 
 /** The START of its transaction, or else its own time. */
-export const rowTimeOf = ({ startNs, timeNs }: Instance): number => startNs ?? timeNs;
+export const rowTimeOf = ({ startNs, timeNs }: ListedOccurrence): number => startNs ?? timeNs;
 
 /** Rows with their marks. A row is the same object until it or the problems change. */
 export class MarkedRows implements Rows<MarkedEntry> {
@@ -62,10 +62,12 @@ export class MarkedRows implements Rows<MarkedEntry> {
     this.problems = problems;
     this.marked = new WeakMap();
     this.onBus = problems
-      .flatMap((problem) => problem.occurrences?.map((instance) => ({ problem, instance })) ?? [])
-      .filter(({ instance }) => isInTransaction(instance))
-      .sort((a, b) => rowTimeOf(a.instance) - rowTimeOf(b.instance));
-    this.index.timesNs = this.onBus.map(({ instance }) => rowTimeOf(instance));
+      .flatMap(
+        (problem) => problem.occurrences?.map((occurrence) => ({ problem, occurrence })) ?? [],
+      )
+      .filter(({ occurrence }) => isInTransaction(occurrence))
+      .sort((a, b) => rowTimeOf(a.occurrence) - rowTimeOf(b.occurrence));
+    this.index.timesNs = this.onBus.map(({ occurrence }) => rowTimeOf(occurrence));
   }
 
   mark(entry: Entry | undefined): MarkedEntry | undefined {

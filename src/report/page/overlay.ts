@@ -4,7 +4,7 @@ import type { Dense } from '../html/board-model.js';
 import type { Span } from './plot-data.js';
 import { styleOf } from './theme.js';
 
-/** A labelled stretch of time, in one of a plot's top lanes. */
+/** A labelled span of time, in one of a plot's top lanes. */
 export interface Band extends Span {
   /** Counted from the top one, which is the default. */
   readonly lane?: number;
@@ -14,7 +14,7 @@ export interface Band extends Span {
   readonly colour: string;
 }
 
-/** A line through the plot, or a stretch of it that is shaded. */
+/** A line through the plot, or a span of it that is shaded. */
 export interface Mark extends Span {
   readonly colour: string;
 }
@@ -46,7 +46,7 @@ export function drawMarks(plot: uPlot, marks: readonly Mark[]): void {
   });
 }
 
-/** Fills each stretch between its lowest and highest values, which `scale` takes to the plot's own. */
+/** Fills each span between its lowest and highest values, which `scale` takes to the plot's own. */
 export function drawDense(
   plot: uPlot,
   dense: readonly Dense[],

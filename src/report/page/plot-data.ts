@@ -10,14 +10,14 @@ export interface Span {
 function visibleTimes(curve: Points, { fromNs, toNs }: Span, pixels: number): readonly number[] {
   const [start, end] = [indexFrom(curve, fromNs), indexAfter(curve, toNs)];
   const pixelNs = (toNs - fromNs) / pixels;
-  // A line must end where a dense stretch begins, and begin again where it ends.
+  // A line must end where a dense span begins, and begin again where it ends.
   const edgesNs = denseIn(curve, fromNs, toNs)
     .flatMap(([startNs, endNs]) => (endNs - startNs > pixelNs ? [startNs, endNs] : []))
     .filter((timeNs) => timeNs >= fromNs && timeNs <= toNs);
   return [...envelope(curve, start, end, pixelNs).timesNs, ...edgesNs];
 }
 
-/** A line between these times would pass over a dense stretch that is narrower than a pixel. */
+/** A line between these times would pass over a dense span that is narrower than a pixel. */
 function crossesDense(curve: Points, aNs: number, bNs: number): boolean {
   const [fromNs, toNs] = aNs < bNs ? [aNs, bNs] : [bNs, aNs];
   return denseIn(curve, fromNs, toNs).some(([startNs, endNs]) => startNs < toNs && endNs > fromNs);
@@ -25,7 +25,7 @@ function crossesDense(curve: Points, aNs: number, bNs: number): boolean {
 
 /**
  * Curves on the one list of times that uPlot wants. Each time is there twice, for the two sides of
- * a step. Nothing is drawn in a dense stretch, or after `untilNs`, which is the present or the end
+ * a step. Nothing is drawn in a dense span, or after `untilNs`, which is the present or the end
  * of the run.
  */
 export function alignCurves(

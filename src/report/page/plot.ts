@@ -28,7 +28,7 @@ export interface PlotSpec {
   readonly onPick?: (timeNs: number) => void;
 }
 
-export interface Picture {
+export interface PlotContent {
   readonly span: Span;
   readonly untilNs: number;
   readonly curves: readonly Points[];
@@ -64,7 +64,7 @@ function analogRange(unit: 'V' | 'A', values: readonly (number | null)[]): uPlot
 export class Plot {
   readonly element: HTMLElement;
   private readonly plot: uPlot;
-  private picture: Picture = { span: { fromNs: 0, toNs: 1 }, untilNs: 0, curves: [] };
+  private content: PlotContent = { span: { fromNs: 0, toNs: 1 }, untilNs: 0, curves: [] };
   private readonly laneNames: readonly string[];
   private readonly redraw = beforePaint(() => this.paint());
   private readonly resizes = new ResizeObserver(this.redraw);
@@ -82,8 +82,8 @@ export class Plot {
     document.addEventListener(THEME_EVENT, this.redraw);
   }
 
-  show(picture: Picture): void {
-    this.picture = picture;
+  show(content: PlotContent): void {
+    this.content = content;
     this.redraw();
   }
 
@@ -111,18 +111,18 @@ export class Plot {
   private scaled(line: number, value: number): number {
     if (this.spec.analog) return value;
     const level = this.levelOf(line + this.laneNames.length - this.spec.lines.length);
-    return level + Math.max(0, value) / (this.picture.fullScales?.[line] ?? 1);
+    return level + Math.max(0, value) / (this.content.fullScales?.[line] ?? 1);
   }
 
-  /** The dense stretches in sight of a line that is shown. */
+  /** The dense spans in sight of a line that is shown. */
   private denseOf(line: number): Dense[] {
-    const { curves, span } = this.picture;
+    const { curves, span } = this.content;
     const curve = curves[line];
     return curve && this.plot.series[line + 1]?.show ? denseIn(curve, span.fromNs, span.toNs) : [];
   }
 
   private denseExtremes(): number[] {
-    const dense = this.picture.curves.flatMap((_, line) => this.denseOf(line));
+    const dense = this.content.curves.flatMap((_, line) => this.denseOf(line));
     if (dense.length === 0) return [];
     return [
       dense.reduce((low, [, , min]) => Math.min(low, min), Infinity),
@@ -132,7 +132,7 @@ export class Plot {
 
   private paint(): void {
     const width = this.element.clientWidth;
-    const { curves, span, untilNs } = this.picture;
+    const { curves, span, untilNs } = this.content;
     if (width === 0 || curves.length === 0) return;
     const { timesNs, values } = alignCurves(curves, span, untilNs, width);
     const lines = values.map((line, index) =>
@@ -159,7 +159,7 @@ export class Plot {
         bind: { dblclick: () => null },
       },
       scales: {
-        x: { time: false, range: () => [this.picture.span.fromNs, this.picture.span.toNs] },
+        x: { time: false, range: () => [this.content.span.fromNs, this.content.span.toNs] },
         y: {
           range: (_, least, most) =>
             analog
@@ -183,8 +183,8 @@ export class Plot {
             lines.forEach(({ colour }, line) =>
               drawDense(plot, this.denseOf(line), colour, (value) => this.scaled(line, value)),
             ),
-          (plot) => drawMarks(plot, this.picture.marks ?? []),
-          (plot) => drawBands(plot, this.picture.bands ?? [], (lane) => this.levelOf(lane)),
+          (plot) => drawMarks(plot, this.content.marks ?? []),
+          (plot) => drawBands(plot, this.content.bands ?? [], (lane) => this.levelOf(lane)),
         ],
         setSelect: [(plot) => this.zoomToSelection(plot)],
         setCursor: [
@@ -210,7 +210,7 @@ export class Plot {
   }
 
   private timeLabel(timeNs: number, stepNs: number): string | null {
-    const { span, trueTime } = this.picture;
+    const { span, trueTime } = this.content;
     if (!trueTime) return formatInstant(timeNs, stepNs, span.toNs);
     const trueNs = trueTime(timeNs);
     return trueNs === undefined ? null : formatInstant(trueNs, Math.min(stepNs, 1000), trueNs);

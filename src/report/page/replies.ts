@@ -12,7 +12,7 @@ function show(status: HTMLElement, text: string, tone = 'hint'): void {
   setText(status, text);
 }
 
-/** The lines that the page has sent, each with how it stands. */
+/** The lines that the page has sent, each with its status. */
 export class Replies {
   readonly element = h('div', { class: 'replies', role: 'log', 'aria-label': 'Replies' });
   /** The statuses of the lines that have no reply yet. The first of a channel's is running. */

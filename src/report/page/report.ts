@@ -9,7 +9,7 @@ import { diffCard } from './diff.js';
 import { card, h } from './dom.js';
 import { Findings } from './findings.js';
 import { Header } from './header.js';
-import { commandBox, outputBox } from './printed.js';
+import { commandBox, outputBox } from './text-boxes.js';
 import { RunView } from './run-view.js';
 import { sweepBands, sweepCard } from './sweep.js';
 

@@ -1,7 +1,7 @@
 import type { BoardInfo, BoardState, Points } from '../html/board-model.js';
 import type { CellLog } from '../html/cell-log.js';
 import type { Entry } from '../html/model.js';
-import type { Instance, Problem } from '../result.js';
+import type { ListedOccurrence, Problem } from '../result.js';
 import { Chips } from './chips.js';
 import { h } from './dom.js';
 import { Findings } from './findings.js';
@@ -14,7 +14,7 @@ import { Timeline } from './timeline.js';
 
 const WORST_FIRST = ['failed', 'error', 'warning'];
 
-export interface RunSpec {
+interface RunSpec {
   readonly info: BoardInfo;
   readonly curves: readonly Points[];
   readonly cells: CellLog;
@@ -24,7 +24,7 @@ export interface RunSpec {
   readonly untimed?: boolean;
   /** It is the baseline run of a sweep. */
   readonly baseline?: boolean;
-  /** What is not real in the rows and their waveforms. */
+  /** Warnings that the times or the edges shown were not measured. */
   readonly caveats?: readonly string[];
   /** Cards to go above the timeline, below the log, and at the top of the side column. */
   readonly above?: readonly HTMLElement[];
@@ -56,7 +56,7 @@ export class RunView {
     this.findings = new Findings({
       untimed,
       baseline,
-      onPick: (instance) => void this.show(instance),
+      onPick: (occurrence) => void this.show(occurrence),
     });
     this.timeline = new Timeline({
       info,
@@ -134,11 +134,11 @@ export class RunView {
   }
 
   /** One that is in a transaction leads to its waveform, and any other to the timeline. */
-  private async show(instance: Instance): Promise<void> {
-    const { timeNs } = instance;
+  private async show(occurrence: ListedOccurrence): Promise<void> {
+    const { timeNs } = occurrence;
     this.timeline.select({ fromNs: timeNs, toNs: timeNs }, true);
-    await this.log.goTo(rowTimeOf(instance), instance);
-    if (isInTransaction(instance)) this.log.reveal();
+    await this.log.goTo(rowTimeOf(occurrence), occurrence);
+    if (isInTransaction(occurrence)) this.log.reveal();
     else this.timeline.element.scrollIntoView({ block: 'nearest' });
   }
 }

@@ -3,11 +3,11 @@ import { button, card, type Child, h } from './dom.js';
 import { formatCount, formatInstant } from './format.js';
 import type { Band } from './overlay.js';
 import type { Span } from './plot-data.js';
-import { commandBox, outputBox } from './printed.js';
+import { commandBox, outputBox } from './text-boxes.js';
 import { swatch } from './theme.js';
 
 const TONES = { pass: 'good', warn: 'warn', fail: 'bad' };
-/** Outcomes that pass are cool, and the others are warm. */
+/** Cool colours for a pass, and warm ones for the rest. */
 const COLOURS = {
   pass: ['good', 'series-0', 'series-5', 'series-3'],
   warn: ['warn'],
@@ -36,7 +36,7 @@ export function sweepBands(outcomes: readonly Outcome[]): Band[] | undefined {
   return bands.length > 0 ? bands : undefined;
 }
 
-/** The label leads to the first stretch of the run, and a link to each of the next few. */
+/** The label leads to the first span of the run, and a link to each of the next few. */
 function casesOf({ label, spans }: Outcome, onPick: (span: Span) => void): Child[] {
   const [first, ...others] = spans;
   if (!first) return [label];

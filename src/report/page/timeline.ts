@@ -8,6 +8,7 @@ import { button, card, h, setText } from './dom.js';
 import { formatCount, formatInstant } from './format.js';
 import { intervalBands } from './intervals.js';
 import { LaneChart } from './lane-chart.js';
+import { TONES } from './marks.js';
 import type { Band, Mark } from './overlay.js';
 import type { Span } from './plot-data.js';
 import { confine, widthOf, type Zoomable, zoomControls } from './zoom.js';
@@ -18,11 +19,6 @@ const LIVE_WINDOWS_NS = [10, 100, 1000, 10_000, 60_000, 600_000].map(ms);
 const DEFAULT_WINDOW_NS = ms(10_000);
 /** Wide enough for a power sequence or a store. */
 const CLOSE_UP_NS = ms(50);
-const MARK_COLOURS: Partial<Record<Problem['level'], string>> = {
-  failed: 'bad',
-  error: 'bad',
-  warning: 'warn',
-};
 
 interface TimelineSpec {
   readonly info: BoardInfo;
@@ -37,7 +33,7 @@ interface TimelineSpec {
 /** A line at each occurrence of each failure, error and warning. */
 const marksOf = (problems: readonly Problem[]): Mark[] =>
   problems.flatMap(({ level, occurrences = [] }) => {
-    const colour = MARK_COLOURS[level];
+    const colour = TONES[level];
     return colour
       ? occurrences.map(({ timeNs }) => ({ fromNs: timeNs, toNs: timeNs, colour }))
       : [];

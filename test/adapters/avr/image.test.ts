@@ -30,7 +30,7 @@ describe('an Intel HEX image', () => {
     ['', /is empty/],
     ['hello', /neither Intel HEX nor ELF/],
     [`:02000000FFCF31\n${END}`, /a\.hex:1: .*checksum should be 30/],
-    [`${LOOP}:03000000FFCF2F\n`, /a\.hex:2: The record promises 3 bytes/],
+    [`${LOOP}:03000000FFCF2F\n`, /a\.hex:2: The record's byte count is 3/],
     [`${LOOP}:0200`, /a\.hex:2: ":0200" is not/],
     [LOOP, /cut short/],
     [LOOP + END + LOOP, /a\.hex:3: A record follows/],

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { diffResult, plainPair } from '../../report/difference.js';
 import type { HtmlReport } from '../../report/html.js';
 import { MAX_ROW_BYTES } from '../../report/html/model.js';
@@ -8,11 +9,19 @@ import {
   type Comparison,
 } from '../../trace/compare/compare.js';
 import type { Trace } from '../../trace/compare/trace.js';
-import { collectSooner } from '../heap.js';
 import { showProgress } from '../progress.js';
 
 /** Changing a flag of V8 costs a short comparison more time than it saves memory. */
 const LONG_LINES = 20_000;
+
+/**
+ * A comparison holds a moving window of its input. V8 would take that for long-lived data, and let
+ * the heap grow to four times its size before collecting.
+ */
+function collectSooner(): void {
+  setFlagsFromString('--no-allocation-site-pretenuring');
+  setFlagsFromString('--heap-growing-percent=20');
+}
 
 interface Sides {
   readonly golden: Trace;

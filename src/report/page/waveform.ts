@@ -3,12 +3,11 @@ import type { Wave } from '../html/board-model.js';
 import type { Entry } from '../html/model.js';
 import { h, setText } from './dom.js';
 import { formatCount, formatInstant } from './format.js';
-import { markedBytes, waveMarks } from './log-row.js';
-import { markedText } from './marked-text.js';
-import type { MarkedEntry } from './marks.js';
+import { markedBytes, markedText, waveMarks } from './log-row.js';
+import { isOnBus, type MarkedEntry } from './marks.js';
 import { drawnTimeOf, shortenPauses, trueTimeOf } from './pauses.js';
 import type { Span } from './plot-data.js';
-import { type Picture, Plot } from './plot.js';
+import { type PlotContent, Plot } from './plot.js';
 import { bandsOf, type Levels, levelsOf, periodOf } from './wave.js';
 import { confine, widthOf, type Zoomable, zoomControls } from './zoom.js';
 
@@ -33,7 +32,7 @@ function factsOf({ timeNs, endNs, count }: Entry, levels: Levels, paused: boolea
   return [...facts, ...(paused ? ['long pauses are drawn short'] : [])].join(' · ');
 }
 
-function pictureOf(entry: MarkedEntry, wave: Wave, levels: Levels): Picture {
+function contentOf(entry: MarkedEntry, wave: Wave, levels: Levels): PlotContent {
   const { wave: shortened, pauses } = shortenPauses(wave, periodOf(levels));
   const drawn = <T extends Span>(span: T): T => ({
     ...span,
@@ -65,7 +64,7 @@ function pictureOf(entry: MarkedEntry, wave: Wave, levels: Levels): Picture {
 }
 
 /** The selected entry in full, with SCL and SDA if it is a transaction. */
-export class Wires implements Zoomable {
+export class Waveform implements Zoomable {
   span: Span = { fromNs: 0, toNs: 1 };
   private readonly plot = new Plot({
     label: 'SCL and SDA of the selected transaction',
@@ -85,7 +84,7 @@ export class Wires implements Zoomable {
     this.plot.element,
   );
   private readonly tools = h('div', 'tools', ...zoomControls(this.area, this));
-  private whole: Picture | undefined = undefined;
+  private whole: PlotContent | undefined = undefined;
   readonly element = h(
     'div',
     'wires',
@@ -93,8 +92,8 @@ export class Wires implements Zoomable {
     this.area,
   );
 
-  /** `remark` says why there is no entry. */
-  show(entry: MarkedEntry | undefined, remark = PROMPT): void {
+  /** `emptyText` says why there is no entry. */
+  show(entry: MarkedEntry | undefined, emptyText = PROMPT): void {
     this.words.replaceChildren(
       ...(entry
         ? [h('code', {}, ...markedText(entry.text, markedBytes(entry))), ' ', entry.meaning]
@@ -102,15 +101,14 @@ export class Wires implements Zoomable {
     );
     this.area.hidden = this.tools.hidden = !entry?.wave;
     if (!entry?.wave) {
-      const onBus = entry?.kind === 'transaction' || entry?.kind === 'nacked';
-      const unkept = 'Its edges were not kept: there were too many. --vcd keeps them all.';
+      const edgesDropped = 'Its edges were not kept: there were too many. --vcd keeps them all.';
       return setText(
         this.facts,
-        entry ? (onBus ? unkept : `At ${formatInstant(entry.timeNs)}`) : remark,
+        entry ? (isOnBus(entry) ? edgesDropped : `At ${formatInstant(entry.timeNs)}`) : emptyText,
       );
     }
     const levels = levelsOf(entry.wave);
-    this.whole = pictureOf(entry, entry.wave, levels);
+    this.whole = contentOf(entry, entry.wave, levels);
     setText(this.facts, factsOf(entry, levels, this.whole.trueTime !== undefined));
     this.zoomTo(undefined);
   }

@@ -1,4 +1,4 @@
-/** What `serve` and the commands that take `--serve` share: where to listen, and the ready line. */
+/** What `serve` and the commands that take `--serve` share: the control socket and the live page. */
 import { type Command, Option } from 'commander';
 import type { Board } from '../board/board.js';
 import type { Controllable } from '../run/control/control.js';
@@ -7,16 +7,16 @@ import { checkAccess, HIGHEST_PORT, type Listening, LOOPBACK } from '../adapters
 import { messageOf } from '../sim/errors.js';
 import { parseCount } from '../trace/parse.js';
 import type { PageServer } from '../web/server.js';
-import { inFlag } from './flags.js';
+import { inFlag } from './flags/parse.js';
 
-export interface ServingFlags {
+export interface ServerFlags {
   readonly port?: string;
   readonly control?: string;
   readonly host?: string;
   readonly token?: string;
 }
 
-export function addServingFlags(command: Command): Command {
+export function addServerFlags(command: Command): Command {
   return command
     .option('--port <N>', 'the port of the page (default: 0, any free one)')
     .option('--control <N>', 'the port of the control socket (default: 0, any free one)')
@@ -24,7 +24,7 @@ export function addServingFlags(command: Command): Command {
     .addOption(new Option('--token <SECRET>', 'what every client must give').env('BIASTWIN_TOKEN'));
 }
 
-function listening(flags: ServingFlags, flag: 'port' | 'control'): Listening {
+function listening(flags: ServerFlags, flag: 'port' | 'control'): Listening {
   const port = inFlag(`--${flag}`, () => parseCount(flags[flag] ?? '0', HIGHEST_PORT));
   const where = { host: flags.host, token: flags.token || undefined, port };
   checkAccess(where);
@@ -32,13 +32,13 @@ function listening(flags: ServingFlags, flag: 'port' | 'control'): Listening {
 }
 
 export interface Servers {
-  /** The ready line's fields. */
+  /** The fields of the JSON line that is printed at start-up. */
   readonly addresses: { readonly url: string | null; readonly control: string };
   /** What a child needs for `biastwin ctl`. */
   readonly env: Readonly<Record<string, string>>;
   /** Resolves once the page has been opened. */
   readonly viewed: Promise<unknown> | undefined;
-  /** Has the page show the board of a new run. */
+  /** Switches the page to the board of a new run. */
   show(board: Board): void;
   /** Call it after the run has ended, so that open pages are sent the verdict, or the `error`. */
   close(error?: unknown): Promise<void>;
@@ -47,7 +47,7 @@ export interface Servers {
 /** Opens the control socket, and the page if there is one to show. */
 export async function openServers(
   control: Controllable,
-  flags: ServingFlags,
+  flags: ServerFlags,
   page?: { readonly title?: string; readonly virtual?: boolean },
 ): Promise<Servers> {
   const [pageAt, socketAt] = [listening(flags, 'port'), listening(flags, 'control')];

@@ -7,14 +7,14 @@ import { Recorder } from '../trace/record/recorder.js';
 import { type Update, type UpdateSpec, updateGolden } from '../trace/record/update.js';
 import type { Line } from '../trace/statement.js';
 import { withFile } from './file-error.js';
-import { boardNameFor } from './recording.js';
+import { boardNameFor } from './board-name.js';
 import { linesOf } from './text-file.js';
 
 /** Follows a run from time 0, so that a golden trace can be compared with it or updated from it. */
-export class GoldenDraft {
+export class GoldenUpdater {
   readonly trace: (name: string) => Trace;
   readonly isEmpty: () => boolean;
-  /** The recording, but for its `board` line. */
+  /** The recording, without its `board` line. */
   private readonly recorded: string[] = [];
 
   constructor(private readonly board: Board) {

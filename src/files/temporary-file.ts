@@ -1,8 +1,30 @@
-import { closeSync, readSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { withFile } from './file-error.js';
-import { openNameless } from './nameless-file.js';
+
+const CHUNK_BYTES = 1 << 16;
+
+/**
+ * Creates a file and unlinks it, so that it disappears however the process ends. A signal handler
+ * could not delete it, since a scenario never yields to the event loop.
+ */
+export function openUnlinked(path: string): number {
+  const descriptor = openSync(path, 'wx+', 0o600);
+  rmSync(path);
+  return descriptor;
+}
+
+/** All that has been written to such a file. Each chunk is overwritten by the next. */
+export function* readBack(descriptor: number): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (let position = 0; ;) {
+    const count = readSync(descriptor, buffer, 0, CHUNK_BYTES, position);
+    if (count === 0) return;
+    position += count;
+    yield buffer.subarray(0, count);
+  }
+}
 
 /** Blocks of bytes in a temporary file, which is made when the first one is added. */
 export class BlockFile {
@@ -11,13 +33,13 @@ export class BlockFile {
 
   add(block: NodeJS.ArrayBufferView): void {
     withFile(tmpdir(), 'write a temporary file in', () => {
-      this.descriptor ??= openNameless(join(tmpdir(), `biastwin-${crypto.randomUUID()}`));
+      this.descriptor ??= openUnlinked(join(tmpdir(), `biastwin-${crypto.randomUUID()}`));
       writeFileSync(this.descriptor, block);
     });
     this.sizes.push(block.byteLength);
   }
 
-  /** Each begins at the start of the same `ArrayBuffer`, so it is overwritten by the next. */
+  /** Every block is read into the start of one `ArrayBuffer`, so the next overwrites it. */
   *blocks(): Generator<Buffer> {
     const { descriptor, sizes } = this;
     if (descriptor === undefined) return;
@@ -30,7 +52,7 @@ export class BlockFile {
     }
   }
 
-  /** Forgets the blocks, and gives the file back. */
+  /** Drops the blocks, and closes the file. */
   clear(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;

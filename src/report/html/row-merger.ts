@@ -1,14 +1,13 @@
-/** Turns transactions into rows of the log, and folds those that nothing tells apart. */
-import type { Place } from '../../sim/errors.js';
-import { formatPlace } from '../../sim/errors.js';
+/** Turns transactions into rows of the log, and merges identical ones. */
+import { formatPlace, type Place } from '../../sim/errors.js';
 import { samePlace } from '../../rules/occurrences.js';
 import { ms } from '../../sim/units.js';
 import type { Wave } from './board-model.js';
 import type { Entry } from './model.js';
 
-/** Like transactions that are further apart than this are separate events, not one poll. */
+/** Identical transactions that are further apart than this are separate events, not one poll. */
 const MAX_POLL_GAP_NS = ms(100);
-/** A write that is ACKed is no poll, so those are folded only when they come back to back. */
+/** A write that is ACKed is not a poll, so those are merged only when they come back to back. */
 const MAX_WRITE_GAP_NS = ms(1);
 /** Transactions whose lengths differ by more than this share have different timing. */
 const LENGTH_TOLERANCE = 0.02;
@@ -16,7 +15,7 @@ const LENGTH_TOLERANCE = 0.02;
 /** One transaction, stimulus or failure. */
 export interface LogEvent extends Pick<Entry, 'kind' | 'timeNs' | 'endNs' | 'text' | 'meaning'> {
   readonly place?: Place;
-  /** The bytes that a NACK kept from the wire, if the firmware handed them over. */
+  /** The bytes that a NACK kept from the wire, if the firmware passed them to its API. */
   readonly unsent?: string;
   readonly wave?: Wave;
 }
@@ -30,14 +29,14 @@ interface OpenRow {
   previousEndNs: number;
 }
 
-const withoutFigures = (meaning: string): string => meaning.replace(/[\d.]+( [nµm]?s)?/g, '');
+const withoutNumbers = (meaning: string): string => meaning.replace(/[\d.]+( [nµm]?s)?/g, '');
 
-/** A busy chip's NACK says how long it has to go, so those are alike whatever their figures. */
+/** A busy chip's NACK says how long it has to go, so the numbers in it are ignored. */
 const sameMeaning = (a: LogEvent, b: LogEvent): boolean =>
   a.meaning === b.meaning ||
-  (a.kind === 'nacked' && withoutFigures(a.meaning) === withoutFigures(b.meaning));
+  (a.kind === 'nacked' && withoutNumbers(a.meaning) === withoutNumbers(b.meaning));
 
-export class RowFolder {
+export class RowMerger {
   /** How many rows there have been. */
   length = 0;
   private open: OpenRow | undefined = undefined;

@@ -7,7 +7,7 @@ const SLOW_MS = 400;
 const MAX_ROWS = 8;
 
 /** A box to type or paste control lines in, and the replies to those and to the controls. */
-export class LineBox {
+export class CommandInput {
   readonly element: HTMLElement;
   private readonly box = h('textarea', {
     'aria-label': 'Control line',

@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import { CORNERS } from '../blocks/figure.js';
-import type { Settings } from '../board/settings.js';
-import { parseRuleName } from '../rules/catalogue.js';
-import { at, InputError, quote } from '../sim/errors.js';
-import { pickName } from '../sim/names.js';
-import { parseCount } from '../trace/parse.js';
+import { CORNERS } from '../../blocks/figure.js';
+import type { Settings } from '../../board/settings.js';
+import { parseRuleName } from '../../rules/catalogue.js';
+import { at, InputError, quote } from '../../sim/errors.js';
+import { pickName } from '../../sim/names.js';
+import { parseCount } from '../../trace/parse.js';
+import { inFlag, readFlag } from './parse.js';
 
-/** The flags that say which board is run, and how it is judged. */
+/** The flags that say which board is run, and how it is checked. */
 export interface BoardFlags {
   readonly board?: string;
   readonly state?: string;
@@ -27,29 +28,19 @@ export function addBoardFlags(command: Command): Command {
   return command
     .option('--board <PART|FILE.yaml>', 'a built-in board (see biastwin chips) or a board file')
     .option('--state <FILE>', 'keep NVM and wear in this file, from run to run')
-    .option('--cold', 'apply power at time 0, in place of starting settled')
-    .option('--corner <min|typ|max>', "the column of the datasheets' figures")
+    .option('--cold', 'apply power at time 0, instead of starting with the rails settled')
+    .option('--corner <min|typ|max>', "which column of the datasheets' figures to use")
     .option('--option <ID.NAME=VALUE>', "set a chip's option or figure (may repeat)", repeated)
     .option('--allow <RULE>', 'tolerate a finding (may repeat)', repeated)
     .option('--strict', 'fail on warnings too')
     .option('--seed <N>', 'the seed of torn stores and of the panel (default: 1)')
     .option(
       '--expect <EXPECTATION>',
-      "judged at the end, such as 'vcom = 3.2V +- 10mV' (may repeat)",
+      "checked at the end, such as 'vcom = 3.2V +- 10mV' (may repeat)",
       repeated,
     )
     .option('--scenario <FILE.i2c>', 'stimuli and expectations to play alongside');
 }
-
-/** Runs `action`, and blames a flag for any bad input that it meets. */
-export const inFlag = <T>(flag: string, action: () => T): T => at({ file: flag }, action);
-
-/** Parses a flag's value, if the flag was given. */
-export const readFlag = <T>(
-  flag: string,
-  text: string | undefined,
-  parse: (text: string) => T,
-): T | undefined => (text === undefined ? undefined : inFlag(flag, () => parse(text)));
 
 function optionOf(text: string): NonNullable<Settings['options']>[number] {
   const [, name, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];

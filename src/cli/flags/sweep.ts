@@ -1,18 +1,13 @@
 import type { Command } from 'commander';
-import { FIRMWARE_OPTIONS, type FirmwareSpec } from '../adapters/firmware.js';
-import { FAULT_KINDS } from '../board/faults/fault.js';
-import { InputError } from '../sim/errors.js';
-import { flagOf } from '../sim/options.js';
-import type { SweepKind } from '../sweep/kind.js';
-import { commandLine } from './command-line.js';
-import {
-  addImageFlags,
-  addLimitFlags,
-  addProgramFlags,
-  type FirmwareFlags,
-} from './firmware-flags.js';
-import { addBoardFlags, type BoardFlags } from './flags.js';
-import { addResultFlags, type OutputFlags } from './outputs.js';
+import { FIRMWARE_OPTIONS, type FirmwareSpec } from '../../adapters/firmware.js';
+import { FAULT_KINDS } from '../../board/faults/fault.js';
+import { InputError } from '../../sim/errors.js';
+import { flagOf } from '../../sim/options.js';
+import type { SweepKind } from '../../sweep/kind.js';
+import { commandLine } from '../command-line.js';
+import { addImageFlags, addLimitFlags, addProgramFlags, type FirmwareFlags } from './firmware.js';
+import { addBoardFlags, type BoardFlags } from './board.js';
+import { addResultFlags, type OutputFlags } from './output.js';
 
 export interface SweepFlags extends BoardFlags, FirmwareFlags, OutputFlags {
   readonly case?: string;
@@ -34,7 +29,7 @@ const ONLY_FOR = {
 
 const NOUNS = { program: 'a program', image: 'an image' };
 
-/** These choose cases or outputs, and have no bearing on how one case comes out. */
+/** These choose cases or outputs, and have no bearing on one case's result. */
 const NOT_REPEATED = [
   ...Object.keys(ONLY_FOR),
   ...['case', 'shard', 'jobs', 'json', 'jsonFile', 'junit', 'report'],
@@ -42,14 +37,17 @@ const NOT_REPEATED = [
 
 export function addSweepFlags(command: Command): Command {
   addImageFlags(addProgramFlags(addLimitFlags(addBoardFlags(command))))
-    .option('--hang-after <TIME>', 'firmware hangs if it runs for this much virtual time')
+    .option('--hang-after <TIME>', 'count a case as hung after this much virtual time')
     .option('--step <TIME>', 'power-cut: the time between cuts in a store (default: 1% of it)')
     .option('--faults <LIST>', `faults: only these, of ${FAULT_KINDS.join(',')}`)
-    .option('--every-poll', "faults: also at every attempt of the firmware's polls")
+    .option(
+      '--every-poll',
+      'faults: inject at every attempt of a poll, not only the first and last',
+    )
     .option('--boots <N>', 'wear: how many boots (default: until a part passes its rating)')
     .option('--case <CASE>', 'run only this case, and print it in full')
-    .option('--shard <K/N>', 'run only the Kth of N shares of the cases')
-    .option('-j, --jobs <N>', 'how many cases run at once (default: one a core)');
+    .option('--shard <K/N>', 'run only the Kth of N shards of the cases')
+    .option('-j, --jobs <N>', 'how many cases run at once (default: one per core)');
   return addResultFlags(command, "write a page with the outcomes along the run's timeline");
 }
 

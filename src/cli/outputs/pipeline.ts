@@ -1,63 +1,20 @@
-/** The one pipeline for what a command writes: its files are opened first, and appear only whole. */
-import type { Command } from 'commander';
-import type { Board } from '../board/board.js';
-import { AtomicFile } from '../files/atomic-file.js';
-import { type Inputs, refuseOverwrites } from '../files/overwrite.js';
-import type { HtmlReport } from '../report/html.js';
-import { junitXml, type TestCase, testCasesOf } from '../report/junit.js';
-import type { Result } from '../report/result.js';
-import type { Terminal } from '../report/terminal.js';
-import { InputError } from '../sim/errors.js';
-import { ownCommand } from './command-line.js';
-
-export interface OutputFlags {
-  readonly json?: boolean;
-  readonly jsonFile?: string;
-  readonly junit?: string;
-  readonly report?: string;
-  readonly record?: string;
-  readonly vcd?: string;
-  readonly golden?: string;
-  readonly update?: boolean;
-  readonly exact?: boolean;
-}
-
-/** The outputs of every command that has a result. `report` says what its page shows. */
-export function addResultFlags(command: Command, report: string): Command {
-  return command
-    .option('--json', 'print the result as one line of JSON')
-    .option('--json-file <FILE>', 'write that to a file')
-    .option('--junit <FILE>', 'write the result as JUnit XML')
-    .option('--report <FILE.html>', report);
-}
-
-/** Whether the result goes anywhere but to a person at the terminal. */
-export const keepsResult = ({ json, jsonFile, junit, report }: OutputFlags): boolean =>
-  Boolean(json ?? jsonFile ?? junit ?? report);
-
-export function addOutputFlags(command: Command): Command {
-  return addResultFlags(command, 'write the run as a page with plots')
-    .option('--record <FILE.i2c>', 'write the run as a scenario that plays it again')
-    .option('--vcd <FILE>', 'write the wires and the nets, for PulseView or GTKWave')
-    .option('--golden <FILE.i2c>', 'fail if the chips are not treated as in this trace or capture')
-    .option('--update', 'bring the golden trace in line with this run, if it passes')
-    .option('--exact', 'against the golden trace, tolerate nothing but time');
-}
-
-export interface RunInfo {
-  readonly board: Board;
-  /** The scenario, program or capture. */
-  readonly title: string;
-  /** It replays a capture that has only decoded bytes. */
-  readonly edgeless?: boolean;
-}
+/** The one pipeline for what a command writes: its files are opened before the run, and committed after it. */
+import { AtomicFile } from '../../files/atomic-file.js';
+import { type Inputs, refuseOverwrites } from '../../files/overwrite.js';
+import type { HtmlReport, RunInfo } from '../../report/html.js';
+import { junitXml, type TestCase, testCasesOf } from '../../report/junit.js';
+import type { Result } from '../../report/result.js';
+import type { Terminal } from '../../report/terminal.js';
+import { InputError } from '../../sim/errors.js';
+import { ownCommand } from '../command-line.js';
+import type { OutputFlags } from '../flags/output.js';
 
 /** A file that a flag asks for. */
 export interface Output {
   /** The board exists, and time is still 0. */
   begin?(run: RunInfo): void | Promise<void>;
   /** The board has finished. This is the last chance to add to its failures. */
-  judge?(run: RunInfo): void;
+  check?(run: RunInfo): void;
   end?(run: RunInfo, result: Result): void;
   /** Every run has ended. */
   commit?(): void;
@@ -65,7 +22,7 @@ export interface Output {
   discard(): void;
 }
 
-export interface OutputContext {
+interface OutputContext {
   /** Where the command reports. */
   readonly terminal: Terminal;
   readonly inputs: Inputs;
@@ -107,7 +64,7 @@ export class Outputs {
     private readonly terminal: Terminal,
   ) {}
 
-  /** Opens what the flags ask for, so that a bad path wastes no run, and keeps it if `body` ends. */
+  /** Opens what the flags ask for, so that a bad path fails before the run. Commits unless `body` throws. */
   static async around(
     flags: OutputFlags,
     context: OutputContext,
@@ -130,15 +87,15 @@ export class Outputs {
     for (const output of this.all) await output.begin?.(run);
   }
 
-  judge(run: RunInfo): void {
-    for (const output of this.all) output.judge?.(run);
+  check(run: RunInfo): void {
+    for (const output of this.all) output.check?.(run);
   }
 
   end(run: RunInfo, result: Result): void {
     for (const output of this.all) output.end?.(run, result);
   }
 
-  /** Hands over a verdict and the result made from it, and sets the exit status. `print` shows it to a person. */
+  /** Writes out a verdict and its result, and sets the exit status. `print` is the terminal output. */
   publish(verdict: { readonly ok: boolean }, result: Result, print: () => void): void {
     this.terminal.flush();
     if (this.flags.json) this.terminal.line(JSON.stringify(verdict));
@@ -148,21 +105,21 @@ export class Outputs {
     if (!verdict.ok) process.exitCode = 1;
   }
 
-  /** The code of each is loaded only if it is asked for. */
+  /** Each output's code is loaded only if it is asked for. */
   private async open(): Promise<void> {
     const { jsonFile, junit, record, vcd, report, golden, update, exact = false } = this.flags;
     const { all } = this;
     if (jsonFile !== undefined) all.push((this.json = new AtomicFile(jsonFile)));
     if (junit !== undefined) all.push((this.junit = new AtomicFile(junit)));
-    if (record !== undefined) all.push((await import('./outputs/streamed.js')).recording(record));
-    if (vcd !== undefined) all.push((await import('./outputs/streamed.js')).vcd(vcd));
+    if (record !== undefined) all.push((await import('./streamed.js')).recording(record));
+    if (vcd !== undefined) all.push((await import('./streamed.js')).vcd(vcd));
     if (report !== undefined)
       all.push(
-        (this.report = new (await import('../report/html.js')).HtmlReport(report, ownCommand())),
+        (this.report = new (await import('../../report/html.js')).HtmlReport(report, ownCommand())),
       );
     if (golden === undefined) return;
     // Last of the files, so that it is not replaced when another cannot be written.
-    const { goldenCheck, goldenUpdate } = await import('./outputs/golden.js');
+    const { goldenCheck, goldenUpdate } = await import('./golden.js');
     all.push(update ? goldenUpdate(golden, exact) : goldenCheck(golden, exact, this.report));
   }
 }
