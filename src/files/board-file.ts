@@ -23,7 +23,9 @@ async function importChips(path: string, module: string, place: Place): Promise<
     const [cause] = messageOf(error).split('\n');
     throw new InputError(
       `Cannot load ${quote(module)}: ${cause}.`,
-      'Name a part file or a JavaScript module, from the folder of this file.',
+      cause?.includes("package 'biastwin'")
+        ? "Node does not import from a global install: run npm install on biastwin's package in the module's project."
+        : 'Name a part file or a JavaScript module, by its path from the folder of this file.',
       place,
     );
   }

@@ -1,21 +1,22 @@
-import { isatty } from 'node:tty';
+import { syncBuiltinESMExports } from 'node:module';
+import tty from 'node:tty';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { showProgress, withProgress } from '../../src/cli/progress.js';
 import { beforePrint } from '../../src/report/terminal.js';
-
-vi.mock('node:tty', () => ({ isatty: vi.fn() }));
 
 const { isTTY } = process.stderr;
 afterEach(() => {
   process.stderr.isTTY = isTTY;
   vi.restoreAllMocks();
+  syncBuiltinESMExports();
   vi.unstubAllEnvs();
 });
 
 /** What stderr gets from `work`, which is given a function that sets the wall clock. */
 async function shown(terminal, work) {
   process.stderr.isTTY = terminal;
-  vi.mocked(isatty).mockReturnValue(terminal);
+  vi.spyOn(tty, 'isatty').mockReturnValue(terminal);
+  syncBuiltinESMExports();
   vi.stubEnv('TERM', 'xterm');
   const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   const now = vi.spyOn(performance, 'now').mockReturnValue(0);
@@ -29,7 +30,7 @@ const fortyPercentAt = (elapsedMs) => (at) => {
 };
 
 describe('the progress bar', () => {
-  it('shows on a terminal once the work has turned out long', async () => {
+  it('shows on a terminal once the work has taken a while', async () => {
     expect(await shown(true, fortyPercentAt(2000))).toMatch(/reading \[=+-+\] 40%/);
   });
 

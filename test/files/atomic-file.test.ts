@@ -6,7 +6,7 @@ import { expect, it } from 'vitest';
 import { AtomicFile } from '../../src/files/atomic-file.js';
 import { BIN, scratch } from '../support/command.js';
 
-it('a run that Ctrl-C ends leaves no draft and no temporary file', async () => {
+it('a run that Ctrl-C ends leaves no temporary file', async () => {
   const burst = 'repeat 5000\nS 28W A 00 A Sr 28R A 40 N P\nend\nget vcom';
   const cwd = scratch({
     'a.i2c': `board ISL78419\nrepeat 1000\n${burst}\nend`,

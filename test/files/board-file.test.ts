@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { createTwin, openTwin } from '../../src/index.js';
-import { ROOT, scratch } from '../support/command.js';
+import { biastwin, ROOT, scratch } from '../support/command.js';
 
 const open = (text, others = {}) =>
   openTwin(join(scratch({ 'b.yaml': text, ...others }), 'b.yaml'));
@@ -205,4 +205,46 @@ describe('the published JSON Schema', () => {
   ])('rejects %j', (text) => {
     expect(valid(parse(text))).toBe(false);
   });
+});
+
+describe('a board', () => {
+  const CLEAN = 'extends: MAX8738\nsupplies:\n  hv: 18 V\n';
+  const nets = (count, source) =>
+    `${CLEAN}nets:\n${Array.from({ length: count }, (_, n) => `  n${n}: ${source(n)}\n`).join('')}`;
+  const divider = (from) => `{ from: ${from}, top: 0, bottom: 1k }`;
+
+  it.each([
+    ['no-break spaces', CLEAN.replaceAll(' ', '\u00a0')],
+    ['a no-break space before a colon', CLEAN.replace('hv:', 'hv\u00a0:')],
+    ['a zero-width space', CLEAN.replace('hv', '\u200bhv')],
+    ['a Markdown fence', `\`\`\`yaml\n${CLEAN}\`\`\`\n`],
+  ])('that was pasted with %s is read', async (_, text) => {
+    expect((await open(text)).get('hv')).toBe(18);
+  });
+
+  it('may have 5000 nets, and 3 MB of comments', async () => {
+    const comments = `# ${'x'.repeat(2 ** 19)}\n`.repeat(6);
+    expect((await open(comments + nets(5000, () => 'hv'))).get('n4999')).toBe(18);
+  });
+
+  it('may chain 1000 dividers', async () => {
+    const twin = await open(nets(1000, (n) => divider(n ? `n${n - 1}` : 'hv')));
+    expect(twin.get('n999')).toBe(18);
+  });
+
+  it.each([
+    ['more than 1000 nets', nets(1001, (n) => divider(n ? `n${n - 1}` : 'hv'))],
+    ['more than 1000 nets', nets(1001, (n) => (n < 1000 ? `n${n + 1}` : 'hv'))],
+    ['over 250000 lines and list items', `nets: [${'1,'.repeat(250_001)}]`],
+  ])('is refused with "%s"', (limit, text) => expect(open(text)).rejects.toThrow(limit));
+
+  it('that resembles no known part gets the list of parts, and a link on adding one', () => {
+    expect(() => createTwin('TPS99999')).toThrow(/"TPS99999"\. Known: .*TPS65185.*adding-a-chip/);
+  });
+});
+
+it('says how to install the package, when a module cannot import it', () => {
+  const cwd = scratch({ 'b.yaml': 'modules: [chip.mjs]', 'chip.mjs': "import 'biastwin/chip';" });
+  const { stderr } = biastwin(['transfer', '--board', 'b.yaml', 'w0@0x50'], { cwd });
+  expect(stderr).toMatch(/b\.yaml:1: .*global install: run npm install/);
 });

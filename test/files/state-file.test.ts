@@ -213,7 +213,7 @@ describe('--state', () => {
     expect(readdirSync(cwd).sort()).toEqual(['idle.i2c', 'loop.i2c', 's.json']);
   });
 
-  it('is left whole when the disk takes no more, and says so', () => {
+  it('is left whole when the disk is full, and says so', () => {
     const cwd = scratch({ 'a.i2c': STORE, 's.json': stateOf({}) });
     const limited = ['-c', 'trap "" XFSZ; ulimit -f 0; exec "$@"', 'sh', process.execPath, BIN];
     const { status, stderr } = spawnSync('sh', [...limited, 'run', 'a.i2c', '--state', 's.json'], {
@@ -234,7 +234,7 @@ describe('--state', () => {
     }
   });
 
-  it('gets every store though the reader of the output has left', () => {
+  it('gets every store even when stdout is a closed pipe', () => {
     const cwd = scratch();
     writeFileSync(
       join(cwd, 'a.i2c'),

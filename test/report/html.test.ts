@@ -50,7 +50,7 @@ it.runIf(existsSync('/dev/full'))('lets the run end on a full disk, and then say
 });
 
 describeInBrowsers('a report that is opened from disk', (open) => {
-  it('shows a run, with its polls folded, and leads from a failure to its moment', async () => {
+  it('shows a run, with its polls merged, and links a failure to its row', async () => {
     const scenario = `board MAX8738
       S 2fW A 11 A 5a A P
       S 2fW A aa A P
@@ -146,7 +146,7 @@ describeInBrowsers('a report that is opened from disk', (open) => {
     ]);
   });
 
-  it('leads to the transaction in a log with no edges or times, and says what is made up', async () => {
+  it('leads to the transaction in a log with no edges or times, and says what was not measured', async () => {
     const write = (byte) => [
       'Start',
       'Address write: 2F',

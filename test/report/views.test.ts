@@ -38,7 +38,7 @@ const FILES = {
 const squeezed = (text) => text.replace(/\s+/g, ' ').trim();
 const matches = (text, pattern) => [...text.matchAll(pattern)].map((match) => match.slice(1));
 
-function accountOfJson(json) {
+function summaryOfJson(json) {
   const { failures, findings = [], notes, assumptions = [] } = json.unvaried ?? json;
   const allNotes = [...notes, ...(json.unvaried ? json.notes : [])];
   const raised = findings.filter(({ allowed }) => !allowed);
@@ -62,7 +62,7 @@ function accountOfJson(json) {
   };
 }
 
-function accountOfTerminal(text, command) {
+function summaryOfTerminal(text, command) {
   const headings = matches(
     text,
     /^(?:\S+ {2})?(failed|error|warning|allowed|note(?=[ :]))(?:$|[ :].*?(?:(?<= {2})(\d+) times)?$)/gm,
@@ -79,7 +79,7 @@ function accountOfTerminal(text, command) {
   };
 }
 
-function accountOfJunit(xml) {
+function summaryOfJunit(xml) {
   const document = create(xml).root().node;
   const [first, ...rows] = [...document.getElementsByTagName('testcase')];
   const textOfCase = (one) => [...one.children].map((child) => child.textContent).join('\n');
@@ -106,7 +106,7 @@ function accountOfJunit(xml) {
   };
 }
 
-async function accountOfPage(page) {
+async function summaryOfPage(page) {
   await textOf(page.getByRole('status')).toMatch(/Passed|Failed/);
   const items = await region(page, 'Findings').locator('ul > li').allInnerTexts();
   const cells = await region(page, 'Outcomes').locator('td').allInnerTexts();
@@ -127,12 +127,12 @@ async function accountOfPage(page) {
 }
 
 function expectToAgree(json, views) {
-  const { texts, ...account } = accountOfJson(json);
+  const { texts, ...summary } = summaryOfJson(json);
   for (const [view, { text, ...shown }] of Object.entries(views)) {
-    expect(shown, view).toEqual(account);
+    expect(shown, view).toEqual(summary);
     for (const one of texts) expect(squeezed(text), view).toContain(one);
   }
-  return account;
+  return summary;
 }
 
 const read = (folder, name) => readFileSync(join(folder, name), 'utf8');
@@ -200,9 +200,9 @@ describeInBrowsers(
         await region(page, 'Timeline').waitFor();
       }
       const views = {
-        terminal: accountOfTerminal(stderr + stdout, command),
-        junit: accountOfJunit(read(cwd, 'out.xml')),
-        report: await accountOfPage(page),
+        terminal: summaryOfTerminal(stderr + stdout, command),
+        junit: summaryOfJunit(read(cwd, 'out.xml')),
+        report: await summaryOfPage(page),
       };
       expect(expectToAgree(json, views)).toMatchObject(expected);
     });
@@ -216,13 +216,13 @@ describeInBrowsers(
       await client.ask(wrong, wrong, ...MIXED.slice(3), 'verdict');
       await textOf(livePage.getByRole('status')).toBe('Failed');
       await eventually(() => region(livePage, 'Findings').innerText()).toContain('33h');
-      const live = await accountOfPage(livePage);
+      const live = await summaryOfPage(livePage);
       const { stdout, stderr } = await twin.stop();
       const views = {
         live,
-        terminal: accountOfTerminal(stderr + stdout, 'serve'),
-        junit: accountOfJunit(read(cwd, 'out.xml')),
-        report: await accountOfPage(await open(urlOf(cwd))),
+        terminal: summaryOfTerminal(stderr + stdout, 'serve'),
+        junit: summaryOfJunit(read(cwd, 'out.xml')),
+        report: await summaryOfPage(await open(urlOf(cwd))),
       };
       const { problems } = expectToAgree(JSON.parse(read(cwd, 'out.json')), views);
       expect(problems).toEqual(expect.arrayContaining(['allowed 1', 'error 3', 'warning 1']));

@@ -6,7 +6,7 @@ import { describeWith, program } from '../support/tools.js';
 const TIMEOUT_MS = 30_000;
 const LAPTOP = { width: 1280, height: 800 };
 
-/** By Debian package. Neither can look up a name, so neither calls home. */
+/** By Debian package. Neither can look up a name, so neither reaches the network. */
 const LAUNCHERS = {
   chromium: (executablePath) =>
     chromium.launch({
@@ -43,14 +43,14 @@ export function launch(name) {
 /** The test fails if the page throws, breaks its content policy or asks for anything but `url`. */
 async function openPage(browser, url, options) {
   const page = await browser.newPage({ viewport: LAPTOP, ...options });
-  const troubles = [];
+  const errors = [];
   const isOwn = (asked) => asked === url || asked.startsWith('data:');
-  page.on('pageerror', (error) => troubles.push(error.message));
-  page.on('console', (line) => /Security.Policy/.test(line.text()) && troubles.push(line.text()));
-  page.on('request', (request) => isOwn(request.url()) || troubles.push(request.url()));
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (line) => /Security.Policy/.test(line.text()) && errors.push(line.text()));
+  page.on('request', (request) => isOwn(request.url()) || errors.push(request.url()));
   onTestFinished(async () => {
     await page.close();
-    expect(troubles).toEqual([]);
+    expect(errors).toEqual([]);
   });
   await page.goto(url);
   return page;

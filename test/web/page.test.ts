@@ -6,13 +6,12 @@ import { BIN, ROOT, scratch } from '../support/command.js';
 import { serve as startServe, start } from '../support/serve.js';
 import { openBench } from './bench.js';
 import { describeInBrowsers, endsOfLine, eventually, overflows, textOf } from './browser.js';
+import { region } from '../support/report.js';
 
 /** The third series colour of the light theme, which is VGON's on the MAX17094's board. */
 const GREEN = [0x15, 0x99, 0x4d];
 
 const serve = (...flags) => startServe(flags);
-
-const region = (page, name) => page.getByRole('region', { name });
 
 const statuses = (page) => page.getByRole('log').locator('span').allInnerTexts();
 
@@ -43,7 +42,7 @@ describeInBrowsers('the live page', (open) => {
     expect((await endsOfLine(rails, GREEN))[0]).toBeLessThan(0.2);
   });
 
-  it('takes lines and settings by keyboard, and leads from a finding to its moment', async () => {
+  it('takes lines and settings by keyboard, and links a finding to its transaction', async () => {
     const page = await open((await serve('--board', 'MAX8738')).url);
     await page.getByRole('textbox', { name: 'hv', exact: true }).fill('18');
     await page.keyboard.press('Enter');
@@ -117,7 +116,7 @@ describeInBrowsers('the live page', (open) => {
     await textOf(page.getByRole('log')).toMatch(/8ms error the poll[^]*1 of these 4 lines/);
   });
 
-  it('shows the lines of an open repeat as queued, and stops lines for good', async () => {
+  it('shows the lines of an open repeat as queued, and cancels them at Stop', async () => {
     const { twin, url } = await openBench();
     const page = await open(url);
     await textOf(page.getByRole('status')).toBe('Virtual time');

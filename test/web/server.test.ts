@@ -9,7 +9,7 @@ import { rejectionOf } from '../../src/web/guard.js';
 import { Viewer } from '../../src/web/viewer.js';
 import { connect, openBench } from './bench.js';
 
-const PATIENT = { timeout: 30_000 };
+const LONG_TIMEOUT = { timeout: 30_000 };
 
 const fetchWith = (url, headers = {}) =>
   new Promise((resolve, reject) =>
@@ -33,7 +33,7 @@ describe("the page's guards", () => {
     await expect(openBench({ host: '0.0.0.0' })).rejects.toThrow(/needs a token/);
   });
 
-  it('refuses a Host that is not loopback, and takes a tunnel on another port', async () => {
+  it('refuses a Host that is not loopback, and accepts a tunnel on another port', async () => {
     const { url } = await openBench();
     for (const host of ['site.invalid', '127.0.0.1.site.invalid', 'localhost.invalid:80']) {
       expect(await statusOf(url, { host })).toBe(403);
@@ -49,7 +49,7 @@ describe("the page's guards", () => {
     expect(await connect(url, { origin: new URL(url).origin }).status).toBe(101);
   });
 
-  it('wants its token for the page and for the socket', async () => {
+  it('requires its token for the page and for the socket', async () => {
     const { url } = await openBench({ token: 'a&b+c' });
     const bare = url.split('?')[0];
     for (const wrong of [bare, `${bare}?token=`, `${bare}?token=a`]) {
@@ -59,7 +59,7 @@ describe("the page's guards", () => {
     expect([await statusOf(url), await connect(url).status]).toEqual([200, 101]);
   });
 
-  it("takes the machine's own name on a network, but only with the token and its origin", () => {
+  it("accepts the machine's own name on a network, but only with the token and its origin", () => {
     const status = (url, origin) =>
       rejectionOf({ url, headers: { host: 'rig:80', origin } }, { local: false, token: 't' })
         ?.status;
@@ -87,11 +87,11 @@ describe("the page's lines", () => {
     await client.status;
     client.send('box', 'wait 1h\nset hv 17V');
     client.send('controls', 'get hv');
-    await expect.poll(client.replies, PATIENT).toEqual(['ok 20']);
+    await expect.poll(client.replies, LONG_TIMEOUT).toEqual(['ok 20']);
     client.send('box', null);
     client.send('box', 'get hv');
     const stopped = 'error It was stopped.';
-    await expect.poll(client.replies, PATIENT).toEqual(['ok 20', stopped, stopped, 'ok 20']);
+    await expect.poll(client.replies, LONG_TIMEOUT).toEqual(['ok 20', stopped, stopped, 'ok 20']);
   });
 });
 

@@ -30,6 +30,17 @@ function strayFlagNotes(argv: string[], { options }: Command): string[] {
     );
 }
 
+const REAL_TIME_NOTE =
+  'The program ran in real time, in which a busy computer makes every delay longer. That can hide ' +
+  'a delay that is too short, so confirm the result in virtual time.';
+
+function realTimeAndPageNotes({ realTime, serve, port }: Flags): string[] {
+  return [
+    ...((realTime ?? serve) ? [REAL_TIME_NOTE] : []),
+    ...(port !== undefined && !serve ? ['--port was ignored: only --serve opens the page.'] : []),
+  ];
+}
+
 async function exec(
   argv: string[],
   flags: Flags,
@@ -49,7 +60,8 @@ async function exec(
   const firmware: Firmware = {
     ...program,
     run(target, within) {
-      for (const note of notes) target.board.findings.notes.add(note);
+      for (const note of [...notes, ...realTimeAndPageNotes(flags)])
+        target.board.findings.notes.add(note);
       return program.run(target, within);
     },
   };
@@ -63,7 +75,7 @@ export function define(command: Command): void {
     .usage('[options] -- COMMAND...')
     .argument('<COMMAND...>', 'the program and its arguments')
     .option('--clock <FREQUENCY>', "the clock of an STM32's I²C unit, to check Init.Timing")
-    .option('--real-time', 'run in real time, in place of virtual time')
+    .option('--real-time', 'run in real time instead of virtual time')
     .option('--serve', 'show the live page while it runs; implies --real-time')
     .addOption(waitForPageOption())
     .passThroughOptions()

@@ -11,7 +11,7 @@ const steps = fc.array(
   { minLength: 200, maxLength: 500, size: 'max' },
 );
 
-/** The curve of a server, and that of a page which is sent its news after every so many steps. */
+/** The curve of a server, and that of a page which is sent an update after every so many steps. */
 function recorded(list, frameSteps) {
   const [server, page] = [new Curve(LIMIT), new Curve(LIMIT)];
   const levels = [];

@@ -54,7 +54,7 @@ describe("a run's history", () => {
     },
   );
 
-  it('folds the polls of a busy chip into one row, and no others', () => {
+  it('merges the polls of a busy chip into one row, and no others', () => {
     const { twin, board, entries } = watched();
     twin.i2c.write(0x2f, [0x11, 90]);
     twin.i2c.write(0x2f, [0xaa]);
@@ -73,7 +73,7 @@ describe("a run's history", () => {
     expect(board.transactions).toBe(24);
   });
 
-  it('folds nothing that differs in its timing', () => {
+  it('does not merge transactions whose timing differs', () => {
     const { twin, entries } = watched('ISL78419');
     for (const speed of ['100kHz', '100kHz', '110kHz']) {
       twin.i2c.speed(speed);
@@ -82,7 +82,7 @@ describe("a run's history", () => {
     expect(entries.map(({ count }) => count)).toEqual([2, 1]);
   });
 
-  it('folds nothing that differs in its findings', () => {
+  it('does not merge transactions whose findings differ', () => {
     const { twin, board, entries } = watched();
     const raise = () => board.findings.raise({ rule: 'store-burst', text: 'As if a rule had.' });
     // Once while the transaction is open, and once after its row has been made.
@@ -101,7 +101,7 @@ describe("a run's history", () => {
     ]);
   });
 
-  it('keeps a write that a NACK stopped apart from the polls round it, and gives its bytes', () => {
+  it('keeps a write that a NACK stopped apart from the polls around it, and gives its bytes', () => {
     const { twin, entries } = watched('ISL78419');
     twin.i2c.write(0x28, [0x00, 90]);
     for (const bytes of [[], [], [0x02, 0x80], []])

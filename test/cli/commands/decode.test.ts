@@ -9,8 +9,8 @@ import {
   TRAFFIC,
   vcd,
   zip,
-} from '../capture/layouts.js';
-import { BIN, biastwin, scratch } from '../support/command.js';
+} from '../../capture/layouts.js';
+import { BIN, biastwin, scratch } from '../../support/command.js';
 
 const fileWith = (content) => join(scratch({ capture: content }), 'capture');
 const shell = (script, file) =>
@@ -44,7 +44,7 @@ describe('biastwin decode', () => {
     expect(result.stderr).toMatch(/^biastwin: .*limit of 64 GiB.*\n$/);
   });
 
-  it('stops quietly when its reader leaves, and loudly when the disk is full', () => {
+  it('stops without an error at a closed pipe, and with one when the disk is full', () => {
     const file = fileWith(vcd(samplesOf(Array(9000).fill('S 28W N P'))));
     const piped = shell('set -o pipefail; "$0" "$1" decode "$2" | head -n 1', file);
     expect(piped).toMatchObject({ status: 0, stdout: 'S 28W N P\n', stderr: '' });

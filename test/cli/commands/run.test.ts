@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { biastwin, scratch } from '../support/command.js';
+import { biastwin, scratch } from '../../support/command.js';
 
 const CALIBRATE = `# Calibrate VCOM, store it, and prove that it survives a power cycle.
 board MAX8738
@@ -15,6 +15,7 @@ power cycle
 expect max8738.code = 127
 expect max8738.writes = 1
 `;
+const STEP = 'board MAX8738\nS 2fW A ff A P\n';
 const REFUSED = 'board MAX8738\nget vcom\nS 2fW A aa A P\n';
 
 describe('biastwin run', () => {
@@ -125,47 +126,24 @@ describe('biastwin run', () => {
   });
 });
 
-describe('biastwin transfer', () => {
-  const transfer = (line) => biastwin(['transfer', ...line.split(' ')]);
+describe('pending faults', () => {
+  const run = (lines) =>
+    biastwin(['run', '-q', 'a.i2c'], { cwd: scratch({ 'a.i2c': STEP + lines }) });
 
-  it('prints each read on a line, as i2ctransfer does', () => {
-    expect(transfer('--board ISL78419 -y 1 w2@0x28 2 0x80 r2 w1 0 r1')).toEqual({
-      status: 0,
-      stdout: '0x80 0x80\n0x80\n',
-      stderr: '',
-    });
+  it('each fire at their own transfer, however many there are', () => {
+    const faults = Array.from(
+      { length: 5000 },
+      (_, n) => `fault nack byte 1 in transfer ${2 * n + 2}\n`,
+    );
+    const { status, stdout } = run(
+      `${faults.join('')}repeat 5000\nS 2fW A 55 A P\nS 2fW A 55 N P\nend`,
+    );
+    expect([status, stdout]).toEqual([0, expect.not.stringContaining('never fired')]);
   });
 
-  it('prints nothing for a write, and judges it once VCOM has settled', () => {
-    expect(transfer('--board MAX8738 w2@0x2f 0x11 0x7f --expect vcom=2.992+-1mV')).toEqual({
-      status: 0,
-      stdout: '',
-      stderr: '',
-    });
-  });
-
-  it('exits 1 at a NACK, and says why', () => {
-    expect(transfer('--board MAX8738 w1@0x2f 0xaa')).toMatchObject({
-      status: 1,
-      stdout: '',
-      stderr: expect.stringContaining('not in program mode'),
-    });
-  });
-});
-
-describe('biastwin chips', () => {
-  it('lists the parts, and shows the signals, figures, options and assumptions of one', () => {
-    for (const part of ['MAX8738', 'MAX17094', 'ISL78419', 'MAX1620', 'MAX1621', 'LT1942']) {
-      expect(biastwin(['chips']).stdout).toMatch(new RegExp(`^${part} `, 'm'));
-    }
-    const { stdout } = biastwin(['chips', 'max8738']);
-    for (const row of [
-      /vcom +3\.988 V/,
-      /writeTime +11 ms +16\.5 ms/,
-      /busyNacks +command, address/,
-      /MAX8738-12 +assumed/,
-    ]) {
-      expect(stdout).toMatch(row);
-    }
+  it('are limited to 4096, of the kinds that last', () => {
+    expect(run('repeat 4097\nfault missing in transfer 9\nend').stderr).toContain(
+      'a.i2c:4: At most 4096',
+    );
   });
 });

@@ -1,7 +1,7 @@
 import { linkSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { biastwin, scratch } from '../support/command.js';
+import { biastwin, scratch } from '../../support/command.js';
 
 const FILES = {
   'a.i2c': 'board MAX8738\nS 2fW A ff A P\n',

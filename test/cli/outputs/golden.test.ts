@@ -3,18 +3,18 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import { expect, it } from 'vitest';
-import { BIN, biastwin, ROOT, scratch } from '../support/command.js';
+import { BIN, biastwin, ROOT, scratch } from '../../support/command.js';
 
 const example = (name) => join(ROOT, 'examples/golden', `${name}.i2c`);
 
-function bench(files) {
+function workspace(files) {
   const cwd = scratch(files);
   const read = (name) => readFileSync(join(cwd, name), 'utf8');
   return { cwd, read, run: (...args) => biastwin(args, { cwd }) };
 }
 
 it('records what its VCD decodes to, and gates runs on either', () => {
-  const { run, read } = bench();
+  const { run, read } = workspace();
   run('run', example('release'), '--record', 'r.i2c', '--vcd', 'r.vcd');
   expect(run('decode', '--times', 'r.vcd').stdout.trim().split('\n')).toEqual(
     read('r.i2c').match(/^@\S+ S .* P/gm),
@@ -32,7 +32,7 @@ it('records what its VCD decodes to, and gates runs on either', () => {
 
 it('tolerates a capture that begins inside one write and ends inside another', () => {
   const writes = ['10', '20', '30'].map((code) => `S 2fW A 11 A ${code} A P`);
-  const { run, read, cwd } = bench({ 'a.i2c': ['board MAX8738', ...writes].join('\n') });
+  const { run, read, cwd } = workspace({ 'a.i2c': ['board MAX8738', ...writes].join('\n') });
   run('run', 'a.i2c', '--vcd', 'a.vcd');
   // A write takes 290.8 µs, so this keeps from the middle of the first to the middle of the third.
   const [head, ...changes] = read('a.vcd').split(/^(?=#\d)/m);
@@ -47,7 +47,7 @@ it('tolerates a capture that begins inside one write and ends inside another', (
 });
 
 it('updates a golden trace only from a run that passed and reached a chip', () => {
-  const { run, read } = bench({
+  const { run, read } = workspace({
     'g.i2c': 'kept',
     'failed.i2c': 'board MAX8738\nS 2fW A aa A P',
     'empty.i2c': 'board MAX8738\nS 50W N P',
@@ -61,7 +61,7 @@ it('updates a golden trace only from a run that passed and reached a chip', () =
 });
 
 it('leaves a golden trace whole when there is no room for the new one', () => {
-  const { cwd, read } = bench({ 'g.i2c': 'kept' });
+  const { cwd, read } = workspace({ 'g.i2c': 'kept' });
   const args = [process.execPath, BIN, 'run', example('today'), '--golden', 'g.i2c', '--update'];
   const { status } = spawnSync('sh', ['-c', 'ulimit -f 0; exec "$@"', 'sh', ...args], { cwd });
   expect(status).toBe(2);
@@ -70,7 +70,7 @@ it('leaves a golden trace whole when there is no room for the new one', () => {
 
 it('gives a difference as JSON, also from the end of a long run', () => {
   const long = (last) => `board MAX1621\nrepeat 9000\nS 2cW A e1 A P\nend\nS 2cW A ${last} A P`;
-  const { run } = bench({ 'a.i2c': long('e2'), 'b.i2c': long('e3') });
+  const { run } = workspace({ 'a.i2c': long('e2'), 'b.i2c': long('e3') });
   expect(JSON.parse(run('diff', 'a.i2c', 'b.i2c', '--json').stdout)).toMatchObject({
     ok: false,
     matched: 9000,

@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { biastwin, ROOT, scratch } from '../support/command.js';
+import { biastwin, ROOT, scratch } from '../../support/command.js';
 
 // VCOM is 4 V × (1 − (255 − code) / 255 × 200k / (20 × RSET)): 2.797 V at code 64, with 24.9k.
 const setCode = (code) => `board ISL78419\nS 28W A 02 A 80 A P\nS 28W A 00 A ${code} A P\n`;
 const GOOD = `${setCode('40')}wait 1ms\n`;
 
-function bench(files = {}) {
+function workspace(files = {}) {
   const cwd = scratch(files);
   const write = (name, text) => writeFileSync(join(cwd, name), text);
   const run = (text, ...flags) => {
@@ -24,8 +24,8 @@ function bench(files = {}) {
 }
 
 describe('a golden trace', () => {
-  it('fails a run with the same writes and another voltage', () => {
-    const { gate, update, read } = bench({
+  it('fails a run with the same writes and a different voltage', () => {
+    const { gate, update, read } = workspace({
       'rset.yaml': 'extends: ISL78419\nchips: [{ part: ISL78419, components: { RSET: 25.5k } }]',
     });
     update(GOOD);
@@ -37,9 +37,9 @@ describe('a golden trace', () => {
     expect([status, stdout]).toEqual([1, expect.stringMatching(/g\.i2c:\d+.*vcom.*got 0 V/s)]);
   });
 
-  it('is not held to a line that is true only in passing, or to the wear before the run', () => {
+  it('does not fail on an expectation that held only briefly, or on wear from before the run', () => {
     const store = 'S 28W A 00 A 40 A P\n';
-    const { gate } = bench({
+    const { gate } = workspace({
       'g.i2c': `board ISL78419\n${store}expect isl78419.busy = true\nexpect isl78419.writes = 1`,
     });
     const { status, stdout } = gate(`board ISL78419\nset isl78419.writes 7\n${store}`);
@@ -47,7 +47,9 @@ describe('a golden trace', () => {
   });
 
   it('is compared in what it writes to a declared memory', () => {
-    const { gate, update } = bench({ 'b.yaml': 'extends: ISL78419\ndevices: [{ address: 0x50 }]' });
+    const { gate, update } = workspace({
+      'b.yaml': 'extends: ISL78419\ndevices: [{ address: 0x50 }]',
+    });
     const boot = (lines) => `${GOOD.replace('ISL78419', 'b.yaml')}${lines}`;
     update(boot('S 50W A 10 A 5a A P'));
     expect(gate(boot('S 50W A 10 A 5a A P\nS 50W A 00 A P\nS 50R A ff N P')).status).toBe(0);
@@ -59,7 +61,7 @@ describe('a golden trace', () => {
 
 describe('--update', () => {
   it('changes only the lines that differ in meaning, and keeps what a person wrote', () => {
-    const { gate, update, read, write } = bench();
+    const { gate, update, read, write } = workspace();
     update(GOOD);
     const edited = read()
       .replace('board ISL78419\n', '# Release 1.2\nboard ISL78419\n')
@@ -79,16 +81,16 @@ describe('--update', () => {
     expect(gate(setCode('80')).status).toBe(0);
   });
 
-  it("refuses a run that breaks a person's line", () => {
+  it('refuses a run that fails a hand-written expectation', () => {
     const golden = `${GOOD}expect vcom < 3V\n`;
-    const { update, read } = bench({ 'g.i2c': golden });
+    const { update, read } = workspace({ 'g.i2c': golden });
     const { status, stdout } = update(setCode('80'));
     expect([status, stdout]).toEqual([1, expect.stringMatching(/g\.i2c:5.*expected vcom < 3V/s)]);
     expect(read()).toBe(golden);
   });
 
   it('moves a golden trace to another board', () => {
-    const { gate, update, read } = bench();
+    const { gate, update, read } = workspace();
     update(`option isl78419.writeTime 3ms\n${GOOD}set isl78419.vflk high`);
     const other = 'board MAX8738\nS 2fW A 11 A 5a A P';
     expect([update(other).status, gate(other).status]).toEqual([0, 0]);
@@ -96,7 +98,7 @@ describe('--update', () => {
   });
 
   it('takes new times where the old ones would no longer play', () => {
-    const { run, update, read } = bench();
+    const { run, update, read } = workspace();
     const store = (code) => `S 28W A 00 A ${code} A P\nwait 26ms\n`;
     update('board ISL78419\nS 28W A 02 A 00 A P\nS 28W A 02 A 80 A P');
     update(`board ISL78419\nS 28W A 02 A 00 A P\n${store('10')}S 28W A 02 A 80 A P`);
@@ -108,7 +110,7 @@ it('passes a recording of the first release, and an update brings it up to date'
   const [golden, run] = ['test/formats/recording-1.i2c', 'examples/golden/today.i2c'].map((file) =>
     readFileSync(join(ROOT, file), 'utf8'),
   );
-  const { gate, update, read } = bench({ 'g.i2c': golden });
+  const { gate, update, read } = workspace({ 'g.i2c': golden });
   expect([gate(run).status, gate(run, '--exact').status, update(run).status]).toEqual([0, 0, 0]);
   expect(
     read()

@@ -1,12 +1,12 @@
 import { existsSync, lstatSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { bridgeOnPty } from '../bridge/pty.js';
-import { BIN, biastwin, scratch } from '../support/command.js';
-import { dial, serve, start } from '../support/serve.js';
-import { describeWith, program, PYTHON, pythonModule } from '../support/tools.js';
+import { bridgeOnPty } from '../../bridge/pty.js';
+import { BIN, biastwin, scratch } from '../../support/command.js';
+import { dial, serve, start } from '../../support/serve.js';
+import { describeWith, program, PYTHON, pythonModule } from '../../support/tools.js';
 
-const PATIENCE = { timeout: 60_000 };
+const LONG_TIMEOUT = { timeout: 60_000 };
 const verdictIn = ({ stdout }) => JSON.parse(stdout.trim().split('\n').at(-1));
 const refusedWith = (text) => ({
   status: 2,
@@ -44,7 +44,7 @@ describe('serve', () => {
     const { ask } = await dial(twin.control);
     await ask('S 2fW A 11 A 20 A P', 'S 2fW A aa A P');
     const stored = () => JSON.parse(readFileSync(join(folder, 'state.json'))).chips.max8738.stored;
-    await expect.poll(stored, PATIENCE).toBe(32);
+    await expect.poll(stored, LONG_TIMEOUT).toBe(32);
     expect(await ask('expect hv = 19V within 1s')).toEqual(['ok']);
     expect((await twin.stop()).status).toBe(0);
     expect(biastwin(['run', 'run.i2c'], { cwd: folder }).status).toBe(0);
@@ -117,7 +117,7 @@ describe('ctl', () => {
     const twin = await serve(['--board', 'MAX8738']);
     const args = [BIN, 'ctl', '--control', twin.control, 'get hv', 'wait 1h'];
     const { output, ended } = start(process.execPath, args);
-    await expect.poll(() => output.stdout, PATIENCE).toBe('ok 20\n');
+    await expect.poll(() => output.stdout, LONG_TIMEOUT).toBe('ok 20\n');
     await twin.stop();
     expect(await ended).toMatchObject({ status: 2, stderr: expect.stringMatching(/No reply/) });
   });
@@ -129,7 +129,7 @@ describeWith([program('socat'), pythonModule('serial', 'python3-serial')], 'seri
   async function ptyPair(folder) {
     const ends = ['twin', 'host'].map((name) => `pty,raw,echo=0,link=${name}`);
     const socat = start('socat', ends, { cwd: folder });
-    await expect.poll(() => existsSync(join(folder, 'host')), PATIENCE).toBe(true);
+    await expect.poll(() => existsSync(join(folder, 'host')), LONG_TIMEOUT).toBe(true);
     return socat;
   }
 
@@ -141,9 +141,9 @@ describeWith([program('socat'), pythonModule('serial', 'python3-serial')], 'seri
     cable.child.kill();
     // Until socat has ended it may still remove its links, and the next one has the same names.
     await cable.ended;
-    await expect.poll(() => twin.output.stderr, PATIENCE).toContain('has gone');
+    await expect.poll(() => twin.output.stderr, LONG_TIMEOUT).toContain('has gone');
     await ptyPair(folder);
-    await expect.poll(() => twin.output.stderr, PATIENCE).toContain('is back');
+    await expect.poll(() => twin.output.stderr, LONG_TIMEOUT).toContain('is back');
     expect(await store(join(folder, 'host'))).toMatchObject({ stdout: 'read back 0x5a\n' });
     expect(verdictIn(await twin.stop())).toMatchObject({
       ok: true,
@@ -157,7 +157,7 @@ describeWith([program('socat'), pythonModule('serial', 'python3-serial')], 'seri
     const killed = await serve(flags, { env: { TMPDIR: scratch() } });
     expect(biastwin(['serve', ...flags])).toEqual(refusedWith('Another twin'));
     await killed.stop('SIGKILL');
-    await expect.poll(() => existsSync(path), PATIENCE).toBe(false);
+    await expect.poll(() => existsSync(path), LONG_TIMEOUT).toBe(false);
     const twin = await serve(flags);
     expect(await store(path)).toMatchObject({ status: 0, stdout: 'read back 0x5a\n' });
     expect(await twin.stop()).toMatchObject({ status: 0, stderr: '' });

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { biastwin, scratch } from '../support/command.js';
-import { dial, serve, start } from '../support/serve.js';
-import { describeWith, PYTHON, pythonModule } from '../support/tools.js';
+import { biastwin, scratch } from '../../support/command.js';
+import { dial, serve, start } from '../../support/serve.js';
+import { describeWith, PYTHON, pythonModule } from '../../support/tools.js';
 
 const STORE_90 = 'S 28W A 00 A 5a A P';
 const json = (reply) => JSON.parse(reply.replace(/^ok /, ''));
@@ -13,7 +13,7 @@ async function served(...flags) {
 }
 
 describe('a twin that serves many runs', () => {
-  it('names a torn store when it is asked, and starts afresh at a reset', async () => {
+  it('names a torn store when it is asked, and starts a new run at a reset', async () => {
     const { ask, stop } = await served('--virtual');
     const replies = await ask(STORE_90, 'wait 5ms', 'power off', 'findings', 'verdict');
     expect(json(replies[3])).toMatchObject([{ rule: 'power-lost-during-store' }]);
@@ -34,7 +34,7 @@ describe('a twin that serves many runs', () => {
     expect(json((await ask('verdict'))[0]).timeNs).toBe(3600e9);
   });
 
-  it('completes a store at a reset, and judges the run that nobody asked about', async () => {
+  it('completes a store at a reset, and checks a run whose verdict was never requested', async () => {
     const { ask, stop } = await served();
     await ask(STORE_90, 'S 28W N P', 'expect vin = 9V', 'reset');
     expect(await ask('S 28W A 00 A Sr 28R A ? N P')).toEqual(['ok S 28W A 00 A Sr 28R A 5a N P']);
@@ -57,7 +57,7 @@ describe('a twin that serves many runs', () => {
     expect(await ask('reset', 'get vin')).toEqual([expect.stringMatching(/--record/), 'ok 3.3']);
   });
 
-  it('judges the write that a NACK kept a transfer from sending', async () => {
+  it('reports the write that a NACK kept a transfer from sending', async () => {
     const { ask } = await served('--virtual');
     const [, lost, verdict] = await ask(STORE_90, 'transfer w2@0x28 0 91', 'verdict');
     expect(json(lost)).toMatchObject({ status: 'nack', address: 0x28, index: 0 });

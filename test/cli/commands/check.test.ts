@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { samplesOf, vcd } from '../capture/layouts.js';
-import { biastwin, scratch } from '../support/command.js';
+import { samplesOf, vcd } from '../../capture/layouts.js';
+import { biastwin, scratch } from '../../support/command.js';
 
 function check(lines, flags, files = {}) {
   const cwd = scratch({ 'boot.vcd': vcd(samplesOf(lines)), ...files });
@@ -59,7 +59,7 @@ describe('biastwin check', () => {
       'run.i2c': `board b.yaml\nset isl78419.en high\nwait 1s\n${lines.join('\n')}\n`,
     };
 
-    it('suggests --scenario before it doubts an assumption', () => {
+    it('suggests --scenario before it suggests an option', () => {
       expect(check(lines, ['--board', 'b.yaml'], files).stdout).toMatch(/--scenario[^]*--option/);
     });
 
