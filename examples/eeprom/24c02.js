@@ -1,5 +1,5 @@
 // A 24C02: 256 bytes of EEPROM, written in pages of eight. It is defined outside biastwin, with the
-// same defineChip as the built-in parts.
+// same defineChip as the built-in parts. The import needs biastwin installed in this project.
 import {
   comparator,
   defineChip,

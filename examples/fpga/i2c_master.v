@@ -1,6 +1,6 @@
 `timescale 1ns / 1ps
 
-// Plays one transfer with a device that has a one-byte pointer. A NACK ends it with a STOP.
+// Makes one transfer with a device that has a one-byte pointer. A NACK ends it with a STOP.
 module i2c_master #(
     parameter CLOCK_HZ = 4_000_000,
     parameter SCL_HZ   = 100_000
@@ -39,7 +39,7 @@ module i2c_master #(
 
   wire is_condition = state == START || state == RESTART || state == STOP;
 
-  // Eight bits and the ACK. A 1 lets SDA go.
+  // Eight bits and the ACK. A 1 releases SDA.
   reg [8:0] bits;
   reg [3:0] next;
   always @* begin

@@ -105,7 +105,7 @@ def least_flicker(fixture: Fixture, chip: Calibrator) -> int:
 
 
 def calibrate(fixture: Fixture, chip: Calibrator) -> tuple[int, float]:
-    """Returns the code, and the flicker that the panel wakes up with."""
+    """Returns the code, and the flicker after a power cycle."""
     before = chip.stored()
     chip.enter_volatile_mode()
     code = least_flicker(fixture, chip)

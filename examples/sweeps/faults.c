@@ -1,12 +1,12 @@
 /* Stores a panel's VCOM code.
  *
- * The bug: it tries once, and believes that an ACK means the right value. */
+ * The bug: it tries once, and assumes that an ACK means the right value arrived. */
 #include "isl78419.h"
 
 #ifdef FIXED
 enum { TRIES = 4 };
 
-/* Makes the data register hold the code under one setting of the ACR. Only a read is believed. */
+/* Makes the data register hold the code under one setting of the ACR. It trusts only a read-back. */
 static bool ensure(uint8_t acr) {
   for (int tries = 0; tries < TRIES; tries++) {
     uint8_t mode, code;

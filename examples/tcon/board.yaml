@@ -17,8 +17,8 @@ sequence:
   # Logic comes up before the analog supply, and the gate is held off before it can be driven on.
   - { name: T1, from: vlogic above 2.25V, to: avdd above 7V, min: 500us }
   - { name: T2, from: vgoff below -4V, to: vgon above 20V, max: 50ms }
-  # The picture settles before it is lit.
+  # The picture settles before the backlight comes on.
   - { name: T3, from: avdd above 7V, to: bl_on above 1.5V, min: 200ms }
-  # At power-down the light goes first, and the panel drains before it is powered again.
+  # At power-down the backlight goes off first, and the panel drains before it is powered again.
   - { name: T4, from: bl_on below 1.5V, to: avdd below 7V, min: 100ms }
   - { name: T5, from: avdd below 4V, to: isl78419.en above 1.75V, min: 500ms }
