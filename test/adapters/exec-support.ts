@@ -1,10 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { halFlags } from '../../src/adapters/hal-flags.js';
-import { biastwin, ROOT, scratch } from '../support/command.js';
+import { biastwin, buildPath, ROOT, scratch } from '../support/command.js';
 import { program, pythonModule } from '../support/tools.js';
 
 export const GCC = program('gcc');
@@ -14,13 +12,9 @@ export const PATH = `${process.env.PATH}:/usr/sbin`;
 
 export const fixture = (name) => join(ROOT, 'test/adapters/programs', name);
 
-const built = mkdtempSync(join(tmpdir(), 'biastwin-built-'));
-afterAll(() => rmSync(built, { recursive: true, force: true }));
-let count = 0;
-
 /** Builds one of the programs beside this file, with no warning allowed, and returns its path. */
 export function compile(name, { hal, flags = [], compiler = 'gcc' } = {}) {
-  const output = join(built, `program-${count++}`);
+  const output = buildPath('program');
   const args = [name, '-o', output, '-Wall', '-Wextra', '-Werror', '-pthread', ...flags];
   execFileSync(compiler, [...args, ...(hal ? halFlags(hal) : [])], { cwd: fixture('') });
   return output;

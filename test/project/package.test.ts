@@ -25,7 +25,11 @@ console.log(vcom.toFixed(3), seen.length, busy, verdict.ok, typeof NackError, ty
 
 function project(spec) {
   const cwd = scratch({ 'package.json': '{ "type": "module" }', 'use.ts': CONSUMER });
-  const env = { ...process.env, XDG_CACHE_HOME: join(cwd, 'cache') };
+  const env = {
+    ...process.env,
+    XDG_CACHE_HOME: join(cwd, 'cache'),
+    NODE_EXTRA_CA_CERTS: process.env.BIASTWIN_TEST_CA_CERTS,
+  };
   const run = (command, ...args) =>
     execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
   run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', spec);

@@ -31,3 +31,7 @@ export function scratch(files = {}) {
   }
   return folder;
 }
+
+/** A new path for a program that several tests use. It is removed after the last test file. */
+export const buildPath = (name) =>
+  join(mkdtempSync(join(process.env.BIASTWIN_TEST_BUILDS, 'build-')), name);

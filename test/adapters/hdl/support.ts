@@ -1,18 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
-import { biastwin, ROOT } from '../../support/command.js';
+import { biastwin, buildPath, ROOT } from '../../support/command.js';
 import { program } from '../../support/tools.js';
 
 export const ICARUS = [program('iverilog'), program('gcc')];
 export const VERILATOR = [program('verilator'), program('g++'), program('make')];
 export const BENCHES = join(ROOT, 'test/adapters/hdl/benches');
-
-const built = mkdtempSync(join(tmpdir(), 'biastwin-built-'));
-afterAll(() => rmSync(built, { recursive: true, force: true }));
-let count = 0;
 
 const flags = {};
 export const hdlFlags = (simulator) =>
@@ -20,14 +14,14 @@ export const hdlFlags = (simulator) =>
 
 /** Each returns the command that runs the simulation. */
 export function icarus(...sources) {
-  const output = join(built, `sim-${count++}`);
+  const output = buildPath('sim');
   const args = [`-I${BENCHES}`, ...sources, ...hdlFlags('icarus'), '-o', output];
   execFileSync('iverilog', args, { cwd: BENCHES });
   return ['vvp', output];
 }
 
 export function verilator(...sources) {
-  const output = join(built, `obj-${count++}`);
+  const output = buildPath('obj');
   const quick = ['-MAKEFLAGS', 'OPT_FAST=-O0 OPT_GLOBAL=-O0', '--Mdir', output];
   const args = ['--binary', '--timing', '--top-module', 'tb', ...quick, ...sources];
   execFileSync('verilator', [...args, ...hdlFlags('verilator')], { cwd: BENCHES, stdio: 'pipe' });
@@ -36,7 +30,7 @@ export function verilator(...sources) {
 
 /** A testbench in Icarus, with master.vh and `body` in it. */
 export function bench(body, { wires = 'tri1 scl, sda;', timescale = '1ns / 1ps', us = 1000 } = {}) {
-  const file = join(built, `tb-${count++}.v`);
+  const file = buildPath('tb.v');
   const head = `\`timescale ${timescale}\nmodule tb;\nlocalparam US = ${us};\n${wires}`;
   writeFileSync(file, `${head}\n\`include "master.vh"\n${body}\nendmodule\n`);
   return icarus(file);
