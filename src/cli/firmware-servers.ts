@@ -6,7 +6,8 @@ import type { Control } from '../run/control/control.js';
 import { InputError } from '../sim/errors.js';
 import { openServers, type Servers, type ServerFlags } from './servers.js';
 
-export interface PageFlags extends ServerFlags {
+export interface LiveFlags extends ServerFlags {
+  readonly realTime?: boolean;
   readonly serve?: boolean;
   readonly waitForPage?: boolean;
 }
@@ -22,7 +23,7 @@ export class FirmwareServers {
 
   /** Ctrl-C aborts `signal`. */
   constructor(
-    private readonly flags: PageFlags,
+    private readonly flags: LiveFlags,
     private readonly signal: AbortSignal,
   ) {}
 

@@ -4,7 +4,7 @@ import { isIntelHex } from './intel-hex.js';
 
 export const isElf = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 4) === '\x7fELF';
 
-/** Goes by the extension, and then by the content. A pipe cannot be read twice, so it is not sniffed. */
+/** By extension, or else by content. A pipe cannot be read twice, so it is not sniffed. */
 export function isImageFile(file: string): boolean {
   if (/\.(elf|hex|ihx|bin)$/i.test(file)) return true;
   const head = statSync(file, { throwIfNoEntry: false })?.isFile() && headOf(file, 256);

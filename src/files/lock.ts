@@ -16,7 +16,7 @@ import { errorCode, withFile } from './file-error.js';
 /** Enough, at 15 ms each, to outlast a writer that was killed while it waited for the disk. */
 const TRIES = 60;
 
-/** A process's start time, which tells it from a later one with the same id. Undefined if it has ended. */
+/** Tells a process from a later one with the same id. Undefined if it has ended. */
 function startTimeOf(pid: number): string | undefined {
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, 'latin1')

@@ -7,6 +7,7 @@ import { errorCode, withFile } from './file-error.js';
 
 export const STDIN = '/dev/stdin';
 const CHUNK_BYTES = 1 << 16;
+const MAX_MEGABYTES = 16;
 
 /** UTF-16, as PowerShell writes it, shows in a BOM or else in the zero bytes of its ASCII. */
 function wideEncoding(head: Buffer): string | undefined {
@@ -96,12 +97,12 @@ export function* linesOf(file: string, onRead?: (bytes: number) => void): Genera
 }
 
 /** The whole of a small text file, with LF line ends. */
-export function textOf(file: string, mostMegabytes = 16): string {
+export function textOf(file: string): string {
   let text = '';
   for (const line of linesOf(file)) {
     text += `${line}\n`;
-    if (text.length > mostMegabytes * 2 ** 20)
-      throw new InputError(`This file is over ${mostMegabytes} MB.`, 'Check the path.', { file });
+    if (text.length > MAX_MEGABYTES * 2 ** 20)
+      throw new InputError(`This file is over ${MAX_MEGABYTES} MB.`, 'Check the path.', { file });
   }
   return text;
 }

@@ -14,7 +14,6 @@ import type { Path } from '../board/planner.js';
 import { InputError, messageOf, type Place } from '../sim/errors.js';
 import { textOf } from './text-file.js';
 
-const MAX_MEGABYTES = 16;
 /** Parsing takes about a kilobyte of memory for each line, and for each item of a [list]. */
 const MAX_ENTRIES = 250_000;
 
@@ -88,7 +87,7 @@ export function readYaml(file: string): { data: unknown; locate: (path: Path) =>
     file,
     line: Math.max(1, lineCounter.linePos(offset).line),
   });
-  const document = parseDocument(withoutPasteMarks(checkSize(textOf(file, MAX_MEGABYTES), file)), {
+  const document = parseDocument(withoutPasteMarks(checkSize(textOf(file), file)), {
     uniqueKeys: false,
     lineCounter,
     merge: true,

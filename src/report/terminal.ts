@@ -5,6 +5,7 @@ import { blockFor } from '../files/block-for.js';
 import { errorCode } from '../files/file-error.js';
 import { Emitter } from '../sim/emitter.js';
 
+const WRAP_COLUMNS = 100;
 const CHUNK_CHARACTERS = 1 << 14;
 
 /** What could move the cursor or retitle the window: any control character but a tab, a line end or a colour. */
@@ -98,8 +99,8 @@ export function columns(rows: readonly (readonly string[])[], indent = ''): stri
 }
 
 /** Breaks text at spaces into indented lines. */
-export function wrap(text: string, indent = '  ', width = 100): string[] {
+export function wrap(text: string, indent = '  '): string[] {
   const lines =
-    text.match(new RegExp(`\\S.{0,${width - indent.length - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
+    text.match(new RegExp(`\\S.{0,${WRAP_COLUMNS - indent.length - 1}}(?=\\s|$)|\\S+`, 'g')) ?? [];
   return lines.map((line) => indent + line);
 }

@@ -68,7 +68,7 @@ async function checkCapture(path: string, flags: Flags): Promise<void> {
     { terminal: stdout, setups: [setup], files: [path] },
     async (session) => {
       const { chips, bus, settings } = session.newRun(setup).begin().board;
-      // Options are tried after the main replay, whose stores change the state file. So keep the NVM from before it.
+      // Options are tried after the main replay has changed the state file, so this NVM is kept.
       const trial = (variation: Settings): Run =>
         new Run(setup, { ...variation, nvm: settings.nvm });
       const trialBoard: BoardMaker = (variation) => trial(variation).begin().board;

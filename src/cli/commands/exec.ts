@@ -6,14 +6,12 @@ import type { Control } from '../../run/control/control.js';
 import type { Firmware } from '../../run/firmware.js';
 import { addLimitFlags, addProgramFlags, type FirmwareFlags } from '../flags/firmware.js';
 import { keepsResult } from '../flags/output.js';
-import { FirmwareServers, type PageFlags, waitForPageOption } from '../firmware-servers.js';
+import { FirmwareServers, type LiveFlags, waitForPageOption } from '../firmware-servers.js';
 import { addServerFlags } from '../servers.js';
 import { addRunFlags, playOnce, type RunFlags } from '../session.js';
 import { interruptible } from '../shutdown.js';
 
-interface Flags extends RunFlags, FirmwareFlags, PageFlags {
-  readonly realTime?: boolean;
-}
+type Flags = RunFlags & FirmwareFlags & LiveFlags;
 
 /**
  * With no `--`, a flag of ours after the program's name is more likely a mistake than meant for the
@@ -51,18 +49,18 @@ async function exec(
   const limits = readLimits(options);
   const servers = new FirmwareServers(flags, signal);
   const serve = async (control: Control) => {
-    const paged = flags.serve === true;
-    return (await servers.open(control, paged ? firmware.title : undefined, paged)).env;
+    const hasPage = flags.serve === true;
+    return (await servers.open(control, hasPage ? firmware.title : undefined, hasPage)).env;
   };
   const realTime = flags.realTime ?? flags.serve;
   const output = keepsResult(flags) ? 'tee' : 'inherit';
   const program = openProgram({ kind: 'program', argv, options }, { realTime, serve, output });
   const firmware: Firmware = {
     ...program,
-    run(target, within) {
+    run(target, runLimits) {
       for (const note of [...notes, ...realTimeAndPageNotes(flags)])
         target.board.findings.notes.add(note);
-      return program.run(target, within);
+      return program.run(target, runLimits);
     },
   };
   const playOptions = { ...limits, signal, terminal: stderr, files: argv };

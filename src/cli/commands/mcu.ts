@@ -5,26 +5,24 @@ import { stderr } from '../../report/terminal.js';
 import type { Control } from '../../run/control/control.js';
 import { addImageFlags, addLimitFlags, type FirmwareFlags } from '../flags/firmware.js';
 import { withTimeProgress } from '../progress.js';
-import { FirmwareServers, type PageFlags, waitForPageOption } from '../firmware-servers.js';
+import { FirmwareServers, type LiveFlags, waitForPageOption } from '../firmware-servers.js';
 import { addServerFlags } from '../servers.js';
 import { addRunFlags, playOnce, type RunFlags } from '../session.js';
 import { interruptible } from '../shutdown.js';
 
-interface Flags extends RunFlags, FirmwareFlags, PageFlags {
-  readonly realTime?: boolean;
-}
+type Flags = RunFlags & FirmwareFlags & LiveFlags;
 
 async function mcu(file: string, flags: Flags, signal: AbortSignal): Promise<void> {
   const options = { values: flags, asFlags: true };
   const limits = readLimits(options);
   const image = await openFirmware({ kind: 'image', file, options }, 'inherit');
-  const paged = flags.serve === true || flags.port !== undefined;
-  const served = paged || flags.control !== undefined;
+  const hasPage = flags.serve === true || flags.port !== undefined;
+  const hasSocket = hasPage || flags.control !== undefined;
   const servers = new FirmwareServers(flags, signal);
   const serve = async (control: Control): Promise<void> => {
-    await servers.open(control, paged ? file : undefined, true);
+    await servers.open(control, hasPage ? file : undefined, true);
   };
-  const firmware = served
+  const firmware = hasSocket
     ? liveFirmware(image, serve)
     : flags.realTime
       ? liveFirmware(image)

@@ -1,4 +1,4 @@
-/** When a command ends without a result, an earlier run's PASS must not be left in its output files. */
+/** A command that ends without a result must not leave an earlier run's PASS in its outputs. */
 import { replaceFile } from '../../files/atomic-file.js';
 import { isEarlierOutput } from '../../files/overwrite.js';
 import { HtmlReport } from '../../report/html.js';

@@ -1,4 +1,4 @@
-/** The one pipeline for what a command writes: its files are opened before the run, and committed after it. */
+/** Everything that a command writes. Files are opened before the run, and committed after it. */
 import { AtomicFile } from '../../files/atomic-file.js';
 import { type Inputs, refuseOverwrites } from '../../files/overwrite.js';
 import type { HtmlReport, RunInfo } from '../../report/html.js';
@@ -64,7 +64,7 @@ export class Outputs {
     private readonly terminal: Terminal,
   ) {}
 
-  /** Opens what the flags ask for, so that a bad path fails before the run. Commits unless `body` throws. */
+  /** Opens the files first, so that a bad path wastes no run. Commits them unless `body` throws. */
   static async around(
     flags: OutputFlags,
     context: OutputContext,
@@ -95,7 +95,7 @@ export class Outputs {
     for (const output of this.all) output.end?.(run, result);
   }
 
-  /** Writes out a verdict and its result, and sets the exit status. `print` is the terminal output. */
+  /** Writes a verdict and its result, and sets the exit status. `print` is the terminal's form. */
   publish(verdict: { readonly ok: boolean }, result: Result, print: () => void): void {
     this.terminal.flush();
     if (this.flags.json) this.terminal.line(JSON.stringify(verdict));

@@ -18,7 +18,7 @@ function words(text: string, other: string | undefined): Child[] {
     .flatMap((word, at) => [at > 0 && ' ', word === theirs[at] ? word : h('mark', {}, word)]);
 }
 
-/** In the list, a difference that would be out of sight is brought to the front. */
+/** In the list, a difference that would be out of view is brought to the front. */
 const textOf = ({ text, byte = 0 }: DiffSide, whole: boolean): string =>
   whole || byte < BYTES_THAT_FIT ? text : excerpt(text, BYTES_IN_A_ROW, byte);
 

@@ -92,7 +92,7 @@ class Item {
   }
 }
 
-/** Failures, findings and notes, with a button that leads to each time that one happened. */
+/** Failures, findings and notes, with a button that links to each time that one happened. */
 export class Findings {
   private readonly list = h('ul');
   private readonly none = h('p', 'hint');

@@ -26,7 +26,7 @@ interface ListSpec<Row> {
 /** Browsers cannot lay out much more than this, so a longer list scrolls faster than its rows. */
 const MAX_PIXELS = 8_000_000;
 
-/** A list of any length, of which only the rows in sight are elements. */
+/** A list of any length, of which only the rows in view are elements. */
 export class List<Row> {
   readonly element: HTMLElement;
   readonly refresh = beforePaint(() => this.paint());
@@ -34,7 +34,7 @@ export class List<Row> {
   private readonly pane = h('div', 'pane');
   private readonly track = h('div', 'track', this.pane);
   private shown = new Map<number, { row: Row; element: HTMLElement }>();
-  /** The index at the top, with a fraction for a row that is partly out of sight. */
+  /** The index at the top, with a fraction for a row that is partly out of view. */
   private top = 0;
   private following: boolean;
   private placedAt = 0;

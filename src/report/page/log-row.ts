@@ -39,7 +39,7 @@ export function markedText(text: string, bytes: readonly (number | undefined)[])
 export const markedBytes = ({ marks }: MarkedEntry): (number | undefined)[] =>
   marks.map(({ occurrence }) => occurrence?.byte);
 
-/** A marked byte that would be out of sight is brought to the front. */
+/** A marked byte that would be out of view is brought to the front. */
 function shortText({ text, marks }: MarkedEntry): string {
   const { byte = 0, transaction = text } =
     marks.find((one) => one.occurrence?.byte)?.occurrence ?? {};

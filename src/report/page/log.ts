@@ -120,7 +120,7 @@ export class Log {
     this.show(rows.mark(occurrence?.kept), ROWS_DROPPED);
   }
 
-  /** Scrolls the page until the waveform is in sight. */
+  /** Scrolls the page until the waveform is in view. */
   reveal(): void {
     this.element.scrollIntoView({ block: 'nearest' });
   }

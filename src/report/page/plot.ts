@@ -114,7 +114,7 @@ export class Plot {
     return level + Math.max(0, value) / (this.content.fullScales?.[line] ?? 1);
   }
 
-  /** The dense spans in sight of a line that is shown. */
+  /** The dense spans in view of a line that is shown. */
   private denseOf(line: number): Dense[] {
     const { curves, span } = this.content;
     const curve = curves[line];

@@ -37,7 +37,7 @@ export class RecentEntries implements Rows<Entry> {
     if (index === undefined) this.shown = this.latest;
   }
 
-  /** After a gap the server sends all that it keeps, so no stale entry is left in sight. */
+  /** After a gap the server sends all that it keeps, so no stale entry is left in view. */
   merge({ firstEntry, log, open }: Pick<Frame, 'firstEntry' | 'log' | 'open'>): void {
     if (!alike(open, this.open)) this.open = open;
     const { entries, end } = this.latest;

@@ -47,7 +47,7 @@ export class Replies {
       texts.push(reply.text);
     }
     const errors = texts.filter(isBad).length;
-    // An early error would otherwise have scrolled out of sight, under a last `ok`.
+    // An early error would otherwise have scrolled out of view, under a last `ok`.
     if (errors > 0 && lines.length > 1)
       this.element.append(h('p', 'bad', `${errors} of these ${lines.length} lines gave an error.`));
     this.element.scrollTop = this.element.scrollHeight;

@@ -133,7 +133,7 @@ export class RunView {
     this.log.destroy();
   }
 
-  /** One that is in a transaction leads to its waveform, and any other to the timeline. */
+  /** One that is in a transaction links to its waveform, and any other to the timeline. */
   private async show(occurrence: ListedOccurrence): Promise<void> {
     const { timeNs } = occurrence;
     this.timeline.select({ fromNs: timeNs, toNs: timeNs }, true);

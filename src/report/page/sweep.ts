@@ -36,7 +36,7 @@ export function sweepBands(outcomes: readonly Outcome[]): Band[] | undefined {
   return bands.length > 0 ? bands : undefined;
 }
 
-/** The label leads to the first span of the run, and a link to each of the next few. */
+/** The label links to the first span of the run, and a link to each of the next few. */
 function casesOf({ label, spans }: Outcome, onPick: (span: Span) => void): Child[] {
   const [first, ...others] = spans;
   if (!first) return [label];

@@ -116,7 +116,7 @@ export class Timeline implements Zoomable {
     this.draw();
   }
 
-  /** Marks a moment, and moves to it if it is out of sight. `close` zooms in on it too. */
+  /** Marks a moment, and moves to it if it is out of view. `close` zooms in on it too. */
   select(moment: Span, close: boolean): void {
     this.selected = moment;
     const closeNs = Math.max(Math.min(widthOf(this.span), CLOSE_UP_NS), widthOf(moment) * 1.5);
