@@ -3,7 +3,7 @@ import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, it } from 'vitest';
 import { scenarioFiles } from '../../src/files/scenario-file.js';
-import { BIN, biastwin, scratch } from '../support/command.js';
+import { BIN, scratch } from '../support/command.js';
 
 const STEP = 'board MAX8738\nS 2fW A ff A P\n';
 

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { testCasesOf } from '../../src/report/junit.js';
 import { occurrenceLines } from '../../src/report/occurrence-lines.js';

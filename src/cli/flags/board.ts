@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { CORNERS } from '../../blocks/figure.js';
 import type { Settings } from '../../board/settings.js';
 import { parseRuleName } from '../../rules/catalogue.js';
-import { at, InputError, quote } from '../../sim/errors.js';
+import { InputError, quote } from '../../sim/errors.js';
 import { pickName } from '../../sim/names.js';
 import { parseCount } from '../../trace/parse.js';
 import { inFlag, readFlag } from './parse.js';

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { biastwin } from '../../support/command.js';
 import { describeWith, program } from '../../support/tools.js';
