@@ -16,7 +16,7 @@ export {
 export { openTwin } from './files/open-twin.js';
 export type { Finding } from './rules/findings.js';
 export { InputError } from './sim/errors.js';
-export type { SweepRow } from './sweep/fold.js';
+export type { SweepRow } from './sweep/rows.js';
 export type { SweepKind } from './sweep/kind.js';
 export { sweep, type SweepOptions } from './sweep/library.js';
 export type { SweepResult } from './sweep/sweep.js';

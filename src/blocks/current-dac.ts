@@ -3,7 +3,7 @@ import { derive, scaled } from '../sim/derived.js';
 import { follow } from '../sim/follower.js';
 import { Net, Source } from '../sim/net.js';
 import type { DesignLimit } from './figure.js';
-import { Pin } from './pin.js';
+import { nominalTimes, Pin } from './pin.js';
 import type { Rating } from './rating.js';
 
 /** At full scale all three calibrators hold SET at a twentieth of AVDD. */
@@ -72,17 +72,13 @@ export function currentDac(output: Pin, spec: CurrentDac): Calibrator {
   const driver = buffer ? follow(divided, { rise: slew, fall: slew }) : divided;
   output.drive(driver);
 
-  const byDesign = (gain: number): number | undefined => {
-    const volts = avdd.nominal();
-    return volts === undefined ? undefined : volts * gain;
-  };
-  output.span = () => [byDesign(ratio(1)) ?? 0, byDesign(ratio(0)) ?? 0];
+  output.span = () => [nominalTimes(avdd, ratio(1)) ?? 0, nominalTimes(avdd, ratio(0)) ?? 0];
   const setVoltsAt = (sunk: Net): Net =>
     derive(clock, [avdd, sunk], (v) => v(avdd) * v(sunk) * SET_RATIO);
   /** The level, for as long as AVDD is high enough for any code to sink `amps`; and else 0. */
   const levelIfOver = (amps: number): Net => {
-    const mostVolts = (amps * rsetOhms) / SET_RATIO;
-    const over = computed([avdd], () => Math.max(avdd.value, avdd.endValue) > mostVolts);
+    const maxAvdd = (amps * rsetOhms) / SET_RATIO;
+    const over = computed([avdd], () => Math.max(avdd.value, avdd.endValue) > maxAvdd);
     const watched = new Pin(clock, 'level');
     track([over], () => watched.drive(over.value ? level : new Net(clock)));
     return watched;
@@ -114,7 +110,7 @@ export function currentDac(output: Pin, spec: CurrentDac): Calibrator {
     settledNs: () => (avdd.ramping ? level : driver).endNs,
     isetLimit: (max) => ({
       name: 'ISET',
-      value: byDesign(SET_RATIO / rsetOhms),
+      value: nominalTimes(avdd, SET_RATIO / rsetOhms),
       unit: 'A',
       max,
       component: 'RSET',
@@ -135,7 +131,7 @@ export function currentDac(output: Pin, spec: CurrentDac): Calibrator {
     rangeLimits: (min, max) => [
       {
         name: 'VCOM',
-        value: byDesign(ratio(1)),
+        value: nominalTimes(avdd, ratio(1)),
         unit: 'V',
         min,
         component: 'RSET',
@@ -143,7 +139,7 @@ export function currentDac(output: Pin, spec: CurrentDac): Calibrator {
       },
       {
         name: 'VCOM',
-        value: byDesign(ratio(0)),
+        value: nominalTimes(avdd, ratio(0)),
         unit: 'V',
         max,
         remedy: 'That is its value with no DAC current: lower the divider.',

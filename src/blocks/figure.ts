@@ -13,9 +13,9 @@ export interface Figure {
   readonly max?: number;
   /** It is a count, and an option may set it only within these bounds. */
   readonly whole?: readonly [number, number];
-  /** The values that like parts have, which `check` tries when a capture disagrees. */
+  /** The values that similar parts have, which `check` tries when a capture disagrees. */
   readonly choices?: readonly number[];
-  /** The chip can be asked for it. This finds it in a capture's first reads, by their origin. */
+  /** For a figure that firmware can read: finds it in a capture's first reads, keyed by NVM offset. */
   readonly shownBy?: (firstReads: ReadonlyMap<number, number>) => number | undefined;
 }
 
@@ -32,7 +32,7 @@ export interface Option<Value extends string = string> {
 }
 
 export interface Behaviour {
-  /** `silicon`: seen in a capture of a real part, which outranks its datasheet. */
+  /** `silicon`: seen in a capture of a real part, which takes priority over its datasheet. */
   readonly basis: 'datasheet' | 'silicon' | 'assumed';
   readonly text: string;
 }
@@ -50,7 +50,7 @@ export interface DesignLimit {
   readonly unit: Unit;
   readonly min?: number;
   readonly max?: number;
-  /** The component to blame. */
+  /** The component whose line an error points at. */
   readonly component?: string;
   readonly remedy: string;
 }

@@ -28,7 +28,7 @@ export const put = (from: string, array: string, masks: string): Effect => ({
 /** Counts the index up, within the bits of `wrap`. */
 export const advance = (wrap: number): Effect => ({ kind: 'advance', wrap });
 
-/** Loads which of the chip's addresses was called, counted from 0 and shifted left. */
+/** Loads which of the chip's addresses was used, counted from 0 and shifted left. */
 export const which = (to: string, shift = 0): Effect => ({ kind: 'which', to, shift });
 
 /** Adds a byte, at the index, to the page buffer of the next store. */

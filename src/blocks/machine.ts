@@ -31,7 +31,7 @@ export interface MachineSpec {
   readonly conditions?: Readonly<Record<string, Flag>>;
   /** Called when the chip is addressed, to note any assumption by which it answers. */
   readonly onAddressed?: (read: boolean) => void;
-  /** For a protocol with arrays: gives them their power-up values, and judges a write to them. */
+  /** For a protocol with arrays: resets them, and says whether a write would change them. */
   readonly onReset?: () => void;
   readonly wouldChange?: (bytes: readonly number[], which: number) => boolean;
 }

@@ -1,6 +1,6 @@
 import type { Emitter } from '../sim/emitter.js';
 
-/** A firmware mistake that only the chip itself can know of. The rules make a finding of it. */
+/** A firmware mistake that only the chip's model can detect. The rules turn it into a finding. */
 export interface Mistake {
   readonly rule:
     | 'reserved-access'
@@ -19,6 +19,9 @@ export interface Mistake {
     | 'fault-latched';
   /** What happened, why, and what to do, in sentences. It follows the chip's name. */
   readonly text: string | (() => string);
-  /** For one that firmware may still fix: it is judged when `due` emits, or as the run ends. */
-  readonly pending?: { readonly due: Emitter; readonly stands: (cutShort: boolean) => boolean };
+  /** For one that firmware may still fix: it is checked when `due` emits, or as the run ends. */
+  readonly pending?: {
+    readonly due: Emitter;
+    readonly stillApplies: (cutShort: boolean) => boolean;
+  };
 }

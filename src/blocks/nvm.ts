@@ -2,58 +2,10 @@ import { Cell, type Flag, when } from '../sim/cell.js';
 import type { Alarm } from '../sim/clock.js';
 import { Emitter } from '../sim/emitter.js';
 import type { Place } from '../sim/errors.js';
-import { draw } from '../sim/random.js';
+import { seededRandom } from '../sim/random.js';
 import { formatTime, hex } from '../sim/units.js';
-import { assumed, type Figure } from './figure.js';
 import type { Host } from './host.js';
 import { bytesOf, memorySignal, type NvmWord, type Slot, slotsOf, valueIn } from './nvm-layout.js';
-
-export type { NvmWord };
-
-/** No datasheet prints a longest store, so the max corner takes this many times the figure. */
-const LONGEST_STORE = 1.5;
-
-/** What every part with NVM adds to its tables. */
-export const nvmBehaviours = {
-  'NVM-01': assumed(
-    'A store that loses a supply before it ends leaves a seeded value that is neither old nor new.',
-  ),
-  'NVM-02': assumed('Stores past the rated endurance still work.'),
-};
-
-export const nvmOptions = {
-  tornWrite: {
-    text: 'What an interrupted store leaves',
-    values: ['random', 'old', 'new'],
-    behaviour: 'NVM-01',
-  },
-  wornOut: {
-    text: 'What stores do past the rating',
-    values: ['works', 'stuck'],
-    behaviour: 'NVM-02',
-  },
-} as const;
-
-type NvmFigure = 'writeTime' | 'endurance' | 'factoryValue';
-
-/** Give `endurance` as `Infinity` where none is rated. */
-export const nvmFigures = (
-  part: Record<NvmFigure, number> & { largest: number },
-): Record<NvmFigure, Figure> => ({
-  writeTime: {
-    text: 'Length of a store (the max is assumed)',
-    unit: 'ns',
-    typ: part.writeTime,
-    max: part.writeTime * LONGEST_STORE,
-  },
-  endurance: { text: 'Rated stores', unit: '', typ: part.endurance, whole: [1, 2 ** 53] },
-  factoryValue: {
-    text: 'What a new part holds',
-    unit: '',
-    typ: part.factoryValue,
-    whole: [0, part.largest],
-  },
-});
 
 export interface NvmHost extends Host {
   readonly figures: {
@@ -102,7 +54,7 @@ export interface Store {
   readonly startNs: number;
   /** Every byte already held its new value. */
   readonly redundant: boolean;
-  /** What will become of it, as things stand. */
+  /** Its result, unless a supply fails later. */
   fate: 'kept' | 'lost' | 'torn';
 }
 
@@ -174,7 +126,7 @@ export class Nvm {
     if (this.store) this.timer.at(timeNs);
   }
 
-  /** What the first byte will hold once any store in progress has ended, as things stand. */
+  /** What the first byte will hold once any store in progress has ended. */
   get outcome(): number {
     return this.outcomeAt(0);
   }
@@ -267,7 +219,7 @@ export class Nvm {
   }
 
   /**
-   * Sets the contents or the wear from outside, as if the part had come that way. Without
+   * Sets the contents or the wear from outside, as if the part had been delivered that way. Without
    * `pageWrites`, every page is taken to have had all of the stores.
    */
   preset(bytes: ArrayLike<number>, writes?: number, pageWrites?: readonly number[]): void {
@@ -285,7 +237,7 @@ export class Nvm {
     this.commit();
   }
 
-  /** Makes it a new part. */
+  /** Restores the factory contents, with no wear. */
   renew(): void {
     this.preset(this.factory, 0);
   }
@@ -326,7 +278,7 @@ export class Nvm {
     return this.storeWrites > this.endurance;
   }
 
-  /** What a byte will hold once any store in progress has ended, as things stand. */
+  /** What a byte will hold once any store in progress has ended. */
   outcomeAt(offset: number): number {
     const { store } = this;
     const value = store?.values.get(offset);
@@ -341,7 +293,7 @@ export class Nvm {
     if (options.tornWrite !== 'random') return options.tornWrite === 'old' ? old : value;
     const count = this.largest + 1;
     const mask = this.masks?.[offset] ?? 0xff;
-    let torn = Math.floor(draw(seed, id, this.writes.value, offset) * count);
+    let torn = Math.floor(seededRandom(seed, id, this.writes.value, offset) * count);
     const isOldOrNew = (): boolean => (torn & mask) === old || (torn & mask) === value;
     for (let tries = 0; tries < count && isOldOrNew(); tries++) torn = (torn + 1) % count;
     return torn & mask;

@@ -9,7 +9,7 @@ export class Pin extends Net {
   nominal: () => number | undefined = () => undefined;
   /** For a VCOM output: the least and the most that its DAC can set. */
   span: (() => readonly [number, number]) | undefined = undefined;
-  /** It was last given a bare `1`, which is 1 V though `high` was probably meant; and where. */
+  /** Set if it was last given a bare `1`, which is 1 V though `high` was probably meant. */
   bareOne: { readonly place?: Place } | undefined = undefined;
   private driver: Net | undefined = undefined;
   private forcer: Net | undefined = undefined;
@@ -76,4 +76,10 @@ export class Rail extends Pin {
     super(clock, name);
     this.load = new Pin(clock, `${name}.load`, loadAmps);
   }
+}
+
+/** A pin's voltage by design times `gain`; undefined where it has none. */
+export function nominalTimes(pin: Pin, gain: number): number | undefined {
+  const volts = pin.nominal();
+  return volts === undefined ? undefined : volts * gain;
 }

@@ -88,7 +88,7 @@ export interface Rule {
     readonly cell?: string;
     readonly array?: string;
     readonly or?: number;
-    /** The offset in NVM whose contents at the start of the run it shows, if any. */
+    /** The NVM offset whose initial contents this byte reveals, if any. */
     readonly origin?: (cells: Cells) => number | undefined;
   };
 }
@@ -106,9 +106,9 @@ interface History {
 }
 
 export interface Protocol {
-  /** The chip's own cells, with their values at power-up. A name stands for that cell's value. */
+  /** The chip's own cells, with their values at power-up. STORED means the byte in NVM. */
   readonly cells: Readonly<Record<string, number | typeof STORED>>;
-  /** The cells that firmware means to set, as against pointers and bookkeeping. */
+  /** The cells that are settings, and not pointers or internal state. */
   readonly settings: readonly string[];
   /** Those of them that are shown in hex. */
   readonly bitFields?: readonly string[];

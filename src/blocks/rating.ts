@@ -21,7 +21,7 @@ export interface Rating {
   readonly during?: Flag;
   /** Start-up and shutdown pass through it, so it counts only once the board has settled. */
   readonly settled?: true;
-  /** The design limit that is its counterpart. A board that waives that one waives this too. */
+  /** The matching design limit. A board that waives that one waives this too. */
   readonly waiver?: string;
   readonly remedy?: string;
 }

@@ -92,7 +92,7 @@ export function ldo(rail: Rail, { input, setPoint, limitAmps, dropoutOhms }: Ldo
   return reservoir(rail, source);
 }
 
-export interface PumpedBoost extends Omit<Boost, 'setPoint'> {
+interface PumpedBoost extends Omit<Boost, 'setPoint'> {
   readonly volts: number;
   readonly softStartNs: number;
   /** Each rise of this begins a soft-start. */

@@ -1,5 +1,5 @@
 import type { Nvm } from './nvm.js';
-import { clear, type Effect, isSet, report, type Rule, set } from './protocol.js';
+import { BUSY, clear, type Effect, isSet, report, type Rule, set } from './protocol.js';
 
 const ASKED = 'storeAsked';
 
@@ -10,13 +10,13 @@ interface StoreRules {
   readonly asked: string;
   /** The effects of the byte that asks for a store. */
   readonly ask: readonly Effect[];
-  /** Drops a store that was asked for, and reports that `cause` lost it. */
+  /** Drops a store that was asked for, and reports it as lost to `cause`. */
   readonly cancel: (cause: string) => Effect[];
   readonly start: Rule[];
   readonly stop: Rule[];
 }
 
-/** A store that a byte asks for, a STOP begins, and a repeated START loses. */
+/** The rules for a store that a byte requests and the STOP starts. A repeated START cancels it. */
 export function storeRules(spec: {
   readonly id: Rule['id'];
   /** The behaviour by which it is lost, if that is another. */
@@ -51,3 +51,11 @@ export function storeRules(spec: {
 
 export const storeStartsOption = (behaviour: string) =>
   ({ text: 'When a store begins', values: ['stop', 'ack'], behaviour }) as const;
+
+/** NACKs during a store. In the list `start`, it misses the START even if the store ends just after. */
+export const nackWhileBusy = (id: Rule['id'], nvm: Nvm): Rule => ({
+  id,
+  when: [isSet(BUSY)],
+  nack: 'busy',
+  says: () => nvm.whyBusy,
+});

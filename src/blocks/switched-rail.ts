@@ -13,7 +13,7 @@ const CHORDS = 8;
 const EMPTY_VOLTS = 1e-3;
 const SAME_VOLTS = 1e-6;
 
-export interface RailSwitch {
+interface RailSwitch {
   readonly on: Flag;
   /** Its set point, with its sign. */
   readonly volts: Cell<number>;

@@ -23,7 +23,7 @@ export interface Table {
   readonly read: readonly Entry[];
 }
 
-export interface Test {
+interface Test {
   readonly cell: number;
   readonly shift: number;
   readonly mask: number;
@@ -47,7 +47,7 @@ export interface Entry {
   readonly then: readonly Action[];
   readonly onAck: readonly Action[];
   readonly next: readonly Entry[] | undefined;
-  /** Made once, where the rule always says the same. */
+  /** Precomputed, if the rule's reply is constant. */
   readonly reply: Reply | undefined;
   used: boolean;
 }

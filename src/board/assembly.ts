@@ -12,7 +12,7 @@ import type { BoardPlan } from './plan.js';
 import { DEFAULT_SEED, type Settings } from './settings.js';
 import type { SignalSources } from './signals.js';
 import { Supplies } from './supplies.js';
-import { graded, optionsByOwner, tune } from './tuning.js';
+import { withSpeedGrade, optionsByOwner, resolveParameters } from './parameters.js';
 import { logicVolts, Wiring } from './wiring.js';
 
 const DEFAULT_BUS_VOLTS = 3.3;
@@ -36,9 +36,12 @@ export function assemble(plan: BoardPlan, settings: Settings, clock: Clock): Ass
 
   const owners = [...plan.chips.map(({ id }) => id), ...(vcom ? ['panel'] : [])];
   const overrides = optionsByOwner(settings.options ?? [], owners);
-  const fittings = plan.chips.map((chip) => ({
+  const configs = plan.chips.map((chip) => ({
     id: chip.id,
-    ...tune(chip.id, chip.definition, corner, [...chip.options, ...(overrides.get(chip.id) ?? [])]),
+    ...resolveParameters(chip.id, chip.definition, corner, [
+      ...chip.options,
+      ...(overrides.get(chip.id) ?? []),
+    ]),
     definition: chip.definition,
     components: Object.fromEntries([...chip.components].map(([name, { value }]) => [name, value])),
     pins: wiring.pinsOf(chip),
@@ -47,11 +50,11 @@ export function assemble(plan: BoardPlan, settings: Settings, clock: Clock): Ass
     high,
   }));
 
-  const bus = new Bus(clock, Math.min(...fittings.map(spikeFilterNs)));
-  const chips = fittings.map((fitting, index) =>
+  const bus = new Bus(clock, Math.min(...configs.map(spikeFilterNs)));
+  const chips = configs.map((config, index) =>
     at(
       plan.chips[index]?.place,
-      () => new Chip({ ...fitting, definition: graded(fitting.definition, fitting) }, bus),
+      () => new Chip({ ...config, definition: withSpeedGrade(config.definition, config) }, bus),
     ),
   );
   preload(chips, plan, settings);
@@ -65,7 +68,7 @@ export function assemble(plan: BoardPlan, settings: Settings, clock: Clock): Ass
   }
 
   const panelOptions = [...plan.panel, ...(overrides.get('panel') ?? [])];
-  const { figures } = tune(
+  const { figures } = resolveParameters(
     'the panel',
     { figures: panelFigures, options: {} },
     'typ',

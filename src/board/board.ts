@@ -7,7 +7,7 @@ import { parseRuleName } from '../rules/catalogue.js';
 import { Findings } from '../rules/findings.js';
 import { watchForMistakes } from '../rules/index.js';
 import { NackLog } from '../rules/nack-log.js';
-import type { Cut } from '../rules/context.js';
+import type { CutOff } from '../rules/context.js';
 import { Traffic } from '../rules/traffic.js';
 import { Cell, type Flag } from '../sim/cell.js';
 import { Clock } from '../sim/clock.js';
@@ -21,25 +21,12 @@ import { Injector } from './faults/injector.js';
 import { type BoardPlan, riseTimeNs } from './plan.js';
 import { Sequence } from './sequence.js';
 import type { NvmState, Settings } from './settings.js';
-import { parseSetting, type Setting, type Value } from './signal.js';
+import { parseSetting, type Value } from './signal.js';
 import { Signals } from './signals.js';
+import type { Stimulus } from './stimulus.js';
 
 /** A board that starts settled was powered on this long before time 0. */
-const PREHISTORY_NS = 2 ** 46;
-
-/** Something done to the board from outside, other than on the bus. */
-export type Stimulus =
-  | {
-      readonly kind: 'set';
-      readonly signal: string;
-      readonly setting: Setting;
-      readonly durationNs: number;
-    }
-  | { readonly kind: 'release'; readonly signal: string }
-  | { readonly kind: 'power'; readonly on: boolean }
-  | { readonly kind: 'fault'; readonly fault: Fault }
-  /** The chips and the panel were swapped for new ones, with the power off. */
-  | { readonly kind: 'swap' };
+const SETTLED_START_NS = 2 ** 46;
 
 /** A board during one run: what firmware drives, and the rules watch. */
 export class Board {
@@ -54,7 +41,7 @@ export class Board {
   readonly power: Flag;
   /** Each stimulus, once it has been applied. */
   readonly stimuli = new Emitter<Stimulus>();
-  /** The run is over, and everything has been judged. */
+  /** The run is over, and every check has been made. */
   readonly finished = new Emitter();
   /** The MCU's own nonvolatile memory, once its firmware has written to it. */
   readonly mcuMemory: Cell<readonly number[] | undefined>;
@@ -65,12 +52,12 @@ export class Board {
   ended = false;
   private readonly assembly: Assembly;
   private readonly traffic: Traffic;
-  private readonly ending = new Emitter<Cut>();
+  private readonly ending = new Emitter<CutOff>();
   private lineIntent: Intent | undefined = undefined;
   private addressed = false;
   private signalTable: Signals | undefined = undefined;
   private injector: Injector | undefined = undefined;
-  private readonly firmwareStopped = new Emitter();
+  private firmwareStoppedNs = Infinity;
   private readonly transfers: TransferPlayer;
 
   constructor(
@@ -78,7 +65,7 @@ export class Board {
     readonly settings: Settings = {},
   ) {
     const { clock, findings, ending } = this;
-    clock.now = -PREHISTORY_NS;
+    clock.now = -SETTLED_START_NS;
     this.assembly = assemble(plan, settings, clock);
     const { bus, chips, supplies, panel } = this.assembly;
     this.bus = bus;
@@ -100,7 +87,7 @@ export class Board {
       findings,
       traffic,
       ending,
-      firmwareStopped: this.firmwareStopped,
+      firmwareStoppedNs: () => this.firmwareStoppedNs,
       riseNs,
       busVolts: plan.bus.volts?.value,
       waived: plan.waived.map(({ value }) => value),
@@ -183,7 +170,7 @@ export class Board {
     this.apply({ kind: 'power', on: false }, () => this.assembly.supplies.switch(false));
   }
 
-  /** Puts in factory-fresh chips and the seed's next panel. The power should be off. */
+  /** Fits new chips and the seed's next panel. The power should be off. */
   swap(): void {
     this.apply({ kind: 'swap' }, () => {
       for (const { parts } of this.chips) parts.nvm?.renew();
@@ -201,7 +188,7 @@ export class Board {
 
   /** Moves time forward to `timeNs`; a time that has passed moves nothing. */
   advanceTo(timeNs: number): void {
-    this.checkFree();
+    this.checkCanAdvance();
     if (timeNs > END_OF_TIME_NS) throw pastEndOfTime();
     this.bus.advanceTo(Math.max(timeNs, this.clock.now));
   }
@@ -210,19 +197,19 @@ export class Board {
     this.advanceTo(this.clock.now + durationNs);
   }
 
-  /** Lets what is due at this instant happen. Inside an alarm, that comes by itself. */
+  /** Runs the events that are due now. Inside an alarm, the clock is doing that already. */
   flush(): void {
     if (!this.clock.ringing) this.bus.advanceTo(this.clock.now);
   }
 
   /** Plays messages as an I²C controller does. Without `stop`, the next transfer restarts. */
   transfer(requests: readonly Request[], stop = true): TransferResult {
-    this.checkFree();
+    this.checkCanAdvance();
     return this.transfers.play(requests, stop);
   }
 
-  /** Plays a scenario's line, and meanwhile lets the rules know what it says of its transfer. */
-  meaning(intent: Intent, play: () => void): void {
+  /** Plays a scenario's line, with `intent` visible to the rules meanwhile. */
+  withIntent(intent: Intent, play: () => void): void {
     this.lineIntent = intent;
     try {
       play();
@@ -231,7 +218,7 @@ export class Board {
     }
   }
 
-  /** Waits until the chips have seen every edge, and have done what they were told. */
+  /** Waits until the chips have seen every edge, their stores have ended and their DACs have settled. */
   completeStores(): void {
     this.advanceTo(this.bus.seenByNs);
     for (let timeNs = this.pendingUntilNs; timeNs > this.clock.now; timeNs = this.pendingUntilNs) {
@@ -239,11 +226,11 @@ export class Board {
     }
   }
 
-  /** Lets stores complete, and judges what is pending. `playOut` comes once the firmware is gone. */
-  finish(cut?: Cut, playOut?: () => void): void {
+  /** Lets stores complete, and runs the pending checks. `afterFirmware` is called first. */
+  finish(cut?: CutOff, afterFirmware?: () => void): void {
     if (this.ended) return;
-    if (cut === 'firmware') this.firmwareStopped.emit();
-    playOut?.();
+    if (cut === 'firmware') this.firmwareStoppedNs = this.clock.now;
+    afterFirmware?.();
     this.completeStores();
     // A rail that the firmware switched as its last act has yet to cross its level.
     while (this.sequence && !cut && this.clock.nextActivityNs <= END_OF_TIME_NS)
@@ -272,7 +259,7 @@ export class Board {
   }
 
   /** Throws unless the caller may move time, which using the bus does too. */
-  checkFree(): void {
+  checkCanAdvance(): void {
     this.checkRunning();
     if (!this.clock.ringing) return;
     throw new InputError(
@@ -281,7 +268,7 @@ export class Board {
     );
   }
 
-  /** Until when a chip is still carrying out what it was told. */
+  /** When the last store or DAC change in progress ends. */
   private get pendingUntilNs(): number {
     const ends = this.chips.flatMap(({ parts }) => [
       parts.nvm?.busyUntilNs ?? 0,

@@ -6,7 +6,7 @@ import { fieldOf, withField, without } from '../blocks/registers/register.js';
 import type { Chip } from '../chips/chip.js';
 import { Cell, computed } from '../sim/cell.js';
 import { InputError } from '../sim/errors.js';
-import { hex, parseQuantity, type Unit } from '../sim/units.js';
+import { giveWholeNumber, hex, parseQuantity, type Unit } from '../sim/units.js';
 import type { Memory } from './contents.js';
 import type { Setting, Signal, Value } from './signal.js';
 
@@ -36,10 +36,7 @@ function whole(
     const inRange =
       typeof setting === 'number' && Number.isInteger(setting) && setting >= 0 && setting <= max;
     if (inRange && (mask === undefined || without(setting, mask) === 0)) return set(setting);
-    const range = max < Number.MAX_SAFE_INTEGER ? `from 0 to ${max}` : 'of 0 or more';
-    const remedy = inRange
-      ? `It has only the bits ${hex(mask ?? 0)}h.`
-      : `Give a whole number ${range}.`;
+    const remedy = inRange ? `It has only the bits ${hex(mask ?? 0)}h.` : giveWholeNumber(0, max);
     throw new InputError(`${name} cannot be ${String(setting)}.`, remedy);
   };
 }

@@ -118,7 +118,7 @@ export function wiresOf(board: Board): Wires {
   const { bus } = board;
   const port = new PinPort(board);
   const drive = (net: string, high: boolean): void => {
-    board.checkFree();
+    board.checkCanAdvance();
     port.drive({ net, drive: high ? 'released' : 'low' });
   };
   return {

@@ -1,7 +1,8 @@
 /** Builds a chip from a part file. */
 import { comparator, delayed } from '../blocks/comparator.js';
 import { assumed, type Figure } from '../blocks/figure.js';
-import { Nvm, nvmBehaviours, nvmFigures, type NvmHost, nvmOptions } from '../blocks/nvm.js';
+import { nvmBehaviours, nvmFigures, nvmOptions } from '../blocks/nvm-tables.js';
+import { Nvm, type NvmHost } from '../blocks/nvm.js';
 import type { Pin } from '../blocks/pin.js';
 import { mapBehaviours, mapOptions } from '../blocks/registers/map.js';
 import {
@@ -20,14 +21,13 @@ import {
   defineChip,
   type Parts,
   type PinSpec,
-  type Range,
 } from '../chips/definition.js';
 import { formatTime, hex } from '../sim/units.js';
-import { checkAgainst } from './load.js';
 import { PART_VERSION, partSchema } from './part-description.js';
 import { driveOutput, readOutputs } from './part-outputs.js';
 import { PartValues } from './part-values.js';
 import type { Origin } from './planner.js';
+import { checkAgainst } from './schema-check.js';
 
 const DEFAULT_THRESHOLD_VOLTS = 1.5;
 const LARGEST_MEMORY = 0x10000;
@@ -38,17 +38,6 @@ const MAX_BLOCKS = 8;
 
 const RESET_BEHAVIOUR = { 'MAP-03': assumed(`It resets below ${DEFAULT_THRESHOLD_VOLTS} V.`) };
 
-function temperatureOf(values: PartValues): Range | undefined {
-  const [min, max] =
-    values.description.temperature?.map((degrees) =>
-      values.quantity(['temperature'], degrees, '°C'),
-    ) ?? [];
-  if (min === undefined || max === undefined) return undefined;
-  return min < max
-    ? [min, max]
-    : values.refuse(['temperature'], 'This range is backwards.', 'Give the lower one first.');
-}
-
 function supplyOf(values: PartValues): { pin: PinSpec; figures: Record<string, Figure> } {
   const {
     net = 'vin',
@@ -56,14 +45,7 @@ function supplyOf(values: PartValues): { pin: PinSpec; figures: Record<string, F
     startup,
     ...ranges
   } = values.description.supply ?? {};
-  const range = (key: keyof typeof ranges): Range | undefined => {
-    const [min, max] =
-      ranges[key]?.map((volts) => values.quantity(['supply', key], volts, 'V')) ?? [];
-    if (min === undefined || max === undefined) return undefined;
-    return min < max
-      ? [min, max]
-      : values.refuse(['supply', key], 'This range is backwards.', 'Give the lower voltage first.');
-  };
+  const range = (key: keyof typeof ranges) => values.range(['supply', key], ranges[key], 'V');
   const volts = values.quantity(['supply', 'threshold'], threshold, 'V');
   if (volts <= 0)
     values.refuse(['supply', 'threshold'], 'It would never reset.', 'Give a voltage above zero.');
@@ -145,11 +127,11 @@ function memoryOf(values: PartValues, [first = 0, ...others]: readonly number[])
     memory.page ?? 1,
     Math.min(size, LARGEST_PAGE),
   );
-  const least = size > BLOCK * MAX_BLOCKS ? 2 : 1;
+  const min = size > BLOCK * MAX_BLOCKS ? 2 : 1;
   const addressBytes = values.whole(
     ['memory', 'addressBytes'],
-    memory.addressBytes ?? least,
-    least,
+    memory.addressBytes ?? min,
+    min,
     2,
   ) as 1 | 2;
   const blocks = addressBytes === 1 ? Math.ceil(size / BLOCK) : 1;
@@ -213,7 +195,7 @@ export function describedPart(data: unknown, origin: Origin): ChipDefinition {
     part,
     title,
     pins,
-    temperature: temperatureOf(values),
+    temperature: values.range(['temperature'], description.temperature, '°C'),
     bus: {
       addresses: addresses.map((address) => `${hex(address)}h`).join(', '),
       ...busModeFor(hertz),

@@ -3,7 +3,7 @@ import type { Pin } from '../blocks/pin.js';
 import { Cell } from '../sim/cell.js';
 import type { Alarm } from '../sim/clock.js';
 import { Emitter } from '../sim/emitter.js';
-import { draw } from '../sim/random.js';
+import { seededRandom } from '../sim/random.js';
 import { ms } from '../sim/units.js';
 
 export const panelFigures = {
@@ -14,7 +14,7 @@ export const panelFigures = {
 } as const satisfies Record<string, Figure>;
 
 /**
- * A simple model of a panel under a light sensor, to calibrate against. It models no real glass.
+ * A simple model of a panel under a light sensor, to calibrate against. It models no real panel.
  */
 export class Panel {
   /** The VCOM at which flicker is least. */
@@ -43,7 +43,8 @@ export class Panel {
   /** In percent. A reading depends only on the seed and the time, not on how often it is taken. */
   get flicker(): number {
     const { floor = 0, slope = 0, noise = 0 } = this.figures;
-    const error = (2 * draw(this.seed, 'noise', this.count, this.vcom.clock.now) - 1) * noise;
+    const error =
+      (2 * seededRandom(this.seed, 'noise', this.count, this.vcom.clock.now) - 1) * noise;
     const flicker = floor + slope * Math.abs(this.seen - this.optimum.value) + error;
     return Math.min(100, Math.max(0, flicker));
   }
@@ -51,7 +52,9 @@ export class Panel {
   /** Takes the seed's next panel, whose optimum is in the middle half of the VCOM range. */
   next(): void {
     const [low, high] = this.vcom.span?.() ?? [0, 0];
-    this.optimum.set(low + (high - low) * (0.25 + 0.5 * draw(this.seed, 'panel', this.count++)));
+    this.optimum.set(
+      low + (high - low) * (0.25 + 0.5 * seededRandom(this.seed, 'panel', this.count++)),
+    );
     this.changed.emit();
   }
 

@@ -7,10 +7,11 @@ import {
   resolveRegisters,
   WIDEST_REGISTER,
 } from '../blocks/registers/register.js';
+import type { Range } from '../chips/definition.js';
 import { checkAddress } from '../i2c/transfer.js';
 import { at, InputError, quote } from '../sim/errors.js';
 import { unknownName } from '../sim/names.js';
-import { hex, parseQuantity, type Unit } from '../sim/units.js';
+import { giveWholeNumber, hex, parseQuantity, type Unit } from '../sim/units.js';
 import type { PartDescription } from './part-description.js';
 import type { Origin, Path } from './planner.js';
 
@@ -41,26 +42,34 @@ export class PartValues {
     return this.read(path, () => parseQuantity(String(value), unit));
   }
 
-  whole(path: Path, value: Value, least = 0, most = 2 ** 32 - 1): number {
+  whole(path: Path, value: Value, min = 0, max = 2 ** 32 - 1): number {
     const number = /^0b[01]+$/i.test(String(value))
       ? Number(value)
       : this.quantity(path, value, '');
-    if (Number.isInteger(number) && number >= least && number <= most) return number;
+    if (Number.isInteger(number) && number >= min && number <= max) return number;
     const key = String(path.findLast((step) => typeof step === 'string'));
     return this.refuse(
       path,
       `\`${key}\` cannot be ${quote(String(value))}.`,
-      `Give a whole number from ${least} to ${most}.`,
+      giveWholeNumber(min, max),
     );
   }
 
-  powerOfTwo(path: Path, value: Value, most: number): number {
-    const number = this.whole(path, value, 1, most);
+  range(path: Path, given: readonly [Value, Value] | undefined, unit: Unit): Range | undefined {
+    if (!given) return undefined;
+    const [min, max] = [this.quantity(path, given[0], unit), this.quantity(path, given[1], unit)];
+    return min < max
+      ? [min, max]
+      : this.refuse(path, 'This range is backwards.', 'Give the lower value first.');
+  }
+
+  powerOfTwo(path: Path, value: Value, max: number): number {
+    const number = this.whole(path, value, 1, max);
     if ((number & (number - 1)) === 0) return number;
     return this.refuse(path, `${number} is not a power of two.`, 'Give one such as 8 or 256.');
   }
 
-  /** Takes a name for one of the part's signals, and gives it in lower case. */
+  /** Reserves a name for one of the part's signals, and returns it in lower case. */
   claim(path: Path, name: string, within?: string): string {
     const signal = `${within ? `${within}.` : ''}${name}`.toLowerCase();
     if (!SIGNAL_NAME.test(name))
@@ -109,9 +118,9 @@ export class PartValues {
       const path = (...keys: string[]): Path => ['registers', index, ...keys];
       const number = (
         key: 'address' | 'bytes' | 'mask' | 'reset' | 'stores',
-        least?: number,
-        most?: number,
-      ) => (given[key] === undefined ? undefined : this.whole(path(key), given[key], least, most));
+        min?: number,
+        max?: number,
+      ) => (given[key] === undefined ? undefined : this.whole(path(key), given[key], min, max));
       const { name, text, access, stored, clearsAfter } = given;
       this.claim(path('name'), name);
       const address = number('address');

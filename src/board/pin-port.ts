@@ -7,14 +7,14 @@ export interface PinDrive {
   /** A signal, `scl` or `sda`. */
   readonly net: string;
   readonly drive: Drive;
-  /** Tells apart several pins on one net. */
+  /** Distinguishes several pins on one net. */
   readonly name?: string;
 }
 
 export const isBusWire = (net: string): net is 'scl' | 'sda' => net === 'scl' || net === 'sda';
 
 /**
- * The way in for whatever has pins of its own: an MCU, a program, a testbench or a recording. It
+ * The interface for anything with its own pins: an MCU, a program, a testbench or a recording. It
  * drives and reads nets, moves time, and says when the board will next act by itself.
  */
 export class PinPort {

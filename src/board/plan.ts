@@ -2,7 +2,7 @@ import type { ChipDefinition } from '../chips/definition.js';
 import type { Place } from '../sim/errors.js';
 import type { SequenceRow } from './sequence-plan.js';
 
-/** Something that a board file says, and where. */
+/** A value from a user's file, with its line. */
 export interface Written<T> {
   readonly value: T;
   readonly place: Place | undefined;
@@ -31,7 +31,7 @@ export interface ChipPlan {
   contents?: Written<Contents>;
 }
 
-export interface BusPlan {
+interface BusPlan {
   volts?: Written<number>;
   pullUpOhms: Written<number>;
   farads: Written<number>;

@@ -3,14 +3,10 @@ import { registry } from '../chips/registry.js';
 import { checkAddress } from '../i2c/transfer.js';
 import { at, InputError, type Place, quote } from '../sim/errors.js';
 import { findName, pickEntry, pickPart } from '../sim/names.js';
-import { hex, parseQuantity, parseTime, type Unit } from '../sim/units.js';
-import type {
-  BoardDescription,
-  ChipDescription,
-  Connection,
-  RowDescription,
-} from './description.js';
-import type { BoardPlan, ChipPlan, Contents, Wire, Written } from './plan.js';
+import { hex, parseTime, type Unit } from '../sim/units.js';
+import type { BoardDescription, ChipDescription, RowDescription } from './description.js';
+import { checkName, ID_PATTERN, quantityOf, signedQuantity, parseWire } from './plan-values.js';
+import type { BoardPlan, ChipPlan, Contents, Written } from './plan.js';
 import { planRow } from './sequence-plan.js';
 import { referenceBoards } from '../chips/reference-boards.js';
 
@@ -43,40 +39,7 @@ function applicable(chip: ChipDescription, own: ChipDefinition): ChipDescription
   };
 }
 
-const NAME = /^[a-z_][\w-]{0,63}$/i;
-const ID = /^[a-z\d_][\w-]{0,63}$/i;
-const RESERVED = ['high', 'low', 'temperature', 'panel', 'scl', 'sda'];
-
-function checkName(kind: string, name: string, pattern = NAME): string {
-  if (pattern.test(name) && !RESERVED.includes(name.toLowerCase())) return name.toLowerCase();
-  throw new InputError(
-    `${quote(name)} cannot be the name of a ${kind}.`,
-    `Use up to 64 letters, digits, "-" and "_", and none of ${RESERVED.join(', ')}.`,
-  );
-}
-
-const quantity = (value: string | number, unit: Unit): number => parseQuantity(String(value), unit);
-
-function sized(value: string | number, unit: Unit, sign: 1 | -1 | 0 = 1): number {
-  const size = quantity(value, unit);
-  if (sign === 0 ? size >= 0 : size * sign > 0) return size;
-  const wanted = ['below zero', 'of zero or more', 'above zero'][sign + 1];
-  throw new InputError(`${quote(String(value))} makes no sense here.`, `Give a value ${wanted}.`);
-}
-
-function wire(connection: Connection): Wire {
-  if (typeof connection === 'object') {
-    const [top, bottom] = [sized(connection.top, 'Ω', 0), sized(connection.bottom, 'Ω')];
-    return { kind: 'net', name: connection.from.toLowerCase(), gain: bottom / (top + bottom) };
-  }
-  const name = String(connection).toLowerCase();
-  if (name === 'high') return { kind: 'high' };
-  if (name === 'low') return { kind: 'level', volts: 0 };
-  if (/^[a-z_]|^[\w-]+\.[a-z]/.test(name)) return { kind: 'net', name, gain: 1 };
-  return { kind: 'level', volts: quantity(connection, 'V'), bareOne: name === '1' };
-}
-
-/** Lays one description over a plan. */
+/** Applies one description to a plan. */
 class Planner {
   private inherited: readonly ChipPlan[] = [];
 
@@ -94,21 +57,21 @@ class Planner {
     this.inherited = [...plan.chips];
     plan.name = description.name ?? plan.name;
     if (temperature !== undefined) {
-      plan.temperature = this.read(['temperature'], () => quantity(temperature, '°C')).value;
+      plan.temperature = this.read(['temperature'], () => quantityOf(temperature, '°C')).value;
     }
     this.merge(plan.supplies, ['supplies'], description.supplies, (name, volts) => [
       checkName('supply', name),
-      quantity(volts, 'V'),
+      quantityOf(volts, 'V'),
     ]);
     this.merge(plan.nets, ['nets'], description.nets, (name, to) => [
       checkName('net', name),
-      wire(to),
+      parseWire(to),
     ]);
     this.merge(plan.rails, ['rails'], description.rails, (name, { load, capacitance }) => [
       name.toLowerCase(),
       {
-        loadAmps: load === undefined ? undefined : sized(load, 'A', 0),
-        farads: capacitance === undefined ? undefined : sized(capacitance, 'F'),
+        loadAmps: load === undefined ? undefined : signedQuantity(load, 'A', 0),
+        farads: capacitance === undefined ? undefined : signedQuantity(capacitance, 'F'),
       },
     ]);
     this.merge(plan.panel, ['panel'], description.panel, (name, value) => [name, value]);
@@ -129,7 +92,9 @@ class Planner {
 
     const busValue = (key: keyof typeof bus, unit: Unit): Written<number> | undefined => {
       const value = bus[key];
-      return value === undefined ? undefined : this.read(['bus', key], () => sized(value, unit));
+      return value === undefined
+        ? undefined
+        : this.read(['bus', key], () => signedQuantity(value, unit));
     };
     plan.bus.volts = busValue('voltage', 'V') ?? plan.bus.volts;
     plan.bus.pullUpOhms = busValue('pullUp', 'Ω') ?? plan.bus.pullUpOhms;
@@ -202,7 +167,7 @@ class Planner {
       () => pickPart('part', description.part, parts)[1],
     ).value;
     const { value: id, place } = this.read([...path, 'id'], () =>
-      checkName('chip', description.id ?? this.usualId(definition), ID),
+      checkName('chip', description.id ?? this.usualId(definition), ID_PATTERN),
     );
     let chip = this.plan.chips.find((other) => other.id === id);
     if (ids.has(id) || (chip && chip.definition.part !== definition.part)) {
@@ -217,7 +182,7 @@ class Planner {
       chip = { id, definition, place, components: new Map(), pins: new Map(), options: new Map() };
       this.plan.chips.push(chip);
     }
-    // What the chip has inherited is best fixed here too.
+    // Errors in inherited values point at this entry too, since it is where to override them.
     chip.place = place;
     chip.contents = this.contents(path, description.contents) ?? chip.contents;
     for (const [name, { value }] of chip.components) chip.components.set(name, { value, place });
@@ -228,9 +193,9 @@ class Planner {
     ]);
     this.merge(chip.pins, [...path, 'pins'], description.pins, (name, to) => {
       const [pin, { kind }] = pickEntry(`${definition.part} pin`, name, definition.pins);
-      if (kind === 'input' || kind === 'supply') return [pin, wire(to)];
-      if (typeof to === 'string' && wire(to).kind === 'net')
-        return [pin, wire(checkName('net', to))];
+      if (kind === 'input' || kind === 'supply') return [pin, parseWire(to)];
+      if (typeof to === 'string' && parseWire(to).kind === 'net')
+        return [pin, parseWire(checkName('net', to))];
       throw new InputError(`${pin} is an output.`, 'Give the name of the net that it drives.');
     });
   }
@@ -251,7 +216,11 @@ class Planner {
       at(place, () => {
         const [name, { unit, negative }] = pickEntry(`${part} component`, written, components);
         if (value === null) chip.components.delete(name);
-        else chip.components.set(name, { value: sized(value, unit, negative ? -1 : 1), place });
+        else
+          chip.components.set(name, {
+            value: signedQuantity(value, unit, negative ? -1 : 1),
+            place,
+          });
       });
     }
     const missing = Object.entries(components).filter(
@@ -268,8 +237,8 @@ class Planner {
   private device(description: NonNullable<BoardDescription['devices']>[number], path: Path): void {
     const contents = this.contents(path, description.contents);
     const device = this.read([...path, 'address'], () => {
-      const address = checkAddress(quantity(description.address, ''));
-      const id = checkName('device', description.id ?? `device-${hex(address)}`, ID);
+      const address = checkAddress(quantityOf(description.address, ''));
+      const id = checkName('device', description.id ?? `device-${hex(address)}`, ID_PATTERN);
       const taken = [...this.plan.chips, ...this.plan.devices.map(({ value }) => value)];
       if (!taken.some((other) => other.id === id)) return { id, address, contents };
       throw new InputError(

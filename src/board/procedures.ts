@@ -51,8 +51,8 @@ export function* newPanel(board: Board): Procedure {
   board.swap();
 }
 
-/** Moves time through one pause. */
-export function sitOut(board: Board, { untilNs, wakeOn }: Pause): void {
+/** Moves time to the end of one pause. */
+export function waitOut(board: Board, { untilNs, wakeOn }: Pause): void {
   if (!wakeOn) return board.advanceTo(untilNs);
   let woken = false;
   const stop = wakeOn.changed.on(() => (woken = true));
@@ -68,7 +68,7 @@ export function sitOut(board: Board, { untilNs, wakeOn }: Pause): void {
 export function perform<Result>(board: Board, procedure: Procedure<Result>): Result {
   for (let step = procedure.next(); ; step = procedure.next()) {
     if (step.done) return step.value;
-    sitOut(board, step.value);
+    waitOut(board, step.value);
   }
 }
 
@@ -80,10 +80,10 @@ export interface BackgroundProcedure {
 }
 
 /** Runs a procedure from alarms, while something else moves time. It must not use the bus. */
-export function performBeside(board: Board, procedure: Procedure): BackgroundProcedure {
+export function performInBackground(board: Board, procedure: Procedure): BackgroundProcedure {
   let stopWaking: (() => void) | undefined;
   const alarm = board.clock.observerAlarm(() => {
-    // What the last step set off in this instant comes first.
+    // Events that the last step caused in this instant run first.
     if (board.bus.nextActivityNs === board.clock.now) return alarm.after(0);
     stopWaking?.();
     const step = procedure.next();

@@ -53,7 +53,7 @@ export function planRow(
       'Use one word of letters and digits, such as T2.',
     );
   }).value;
-  const minNs = read('min', () => parseTime(String(row.min ?? '0s').replace(/^0$/, '0s'))).value;
+  const minNs = read('min', () => parseTime(String(row.min ?? 0))).value;
   const maxNs = read('max', () => {
     const limitNs = row.max === undefined ? Infinity : parseTime(String(row.max));
     if (limitNs >= minNs) return limitNs;

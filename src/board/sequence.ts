@@ -1,5 +1,5 @@
 /** The rule `sequence`: a panel's table of power-up and power-down intervals. */
-import type { Alarm } from '../sim/clock.js';
+import { type Alarm, endOfInstantAlarm } from '../sim/clock.js';
 import { at, InputError, type Place } from '../sim/errors.js';
 import { formatTime, LIMIT_SLACK } from '../sim/units.js';
 import type { Board } from './board.js';
@@ -34,7 +34,7 @@ class Level {
     this.level = at(place, () => {
       const setting = parseSetting(this.signal, condition.level);
       if (setting !== 'high') return Number(setting);
-      throw new InputError('`high` is no fixed level.', 'Give a voltage, such as 1.5V.');
+      throw new InputError('`high` is not a fixed level.', 'Give a voltage, such as 1.5V.');
     });
     this.signal.changed.on(() => (this.place = board.findings.place ?? this.place));
     this.sign = condition.side === 'above' ? 1 : -1;
@@ -76,7 +76,7 @@ export class Sequence {
   /** The latest ones. */
   readonly intervals: Interval[] = [];
   private readonly rows: readonly Watched[];
-  private readonly unjudged: Set<Watched>;
+  private readonly unchecked: Set<Watched>;
   private readonly alarm: Alarm;
   private begun = false;
 
@@ -87,8 +87,8 @@ export class Sequence {
       from: new Level(board, row.from),
       to: new Level(board, row.to),
     }));
-    this.unjudged = new Set(this.rows);
-    this.alarm = clock.observerAlarm(() => this.review());
+    this.unchecked = new Set(this.rows);
+    this.alarm = endOfInstantAlarm(clock, () => this.review());
     const signals = new Set(this.rows.flatMap(({ from, to }) => [from.signal, to.signal]));
     for (const { changed } of signals) changed.on(() => this.alarm.after(0));
   }
@@ -106,7 +106,7 @@ export class Sequence {
       if (rule === 'sequence' && row !== undefined && !plan.sequence.has(row.toLowerCase()))
         findings.notes.add(`${allowance} allows nothing: the board's sequence has no such row.`);
     }
-    const names = [...this.unjudged].map(({ row, to }) => `${row.name} (${to.text})`);
+    const names = [...this.unchecked].map(({ row, to }) => `${row.name} (${to.text})`);
     if (names.length > 0)
       findings.notes.add(
         `In the power sequence, the run never reached the end of ${names.join(', ')}, so that was not checked.`,
@@ -115,13 +115,12 @@ export class Sequence {
 
   private review(): void {
     const { clock } = this.board;
-    // Every net of this instant moves first.
-    if (clock.nextActivityNs === clock.now) return this.alarm.after(0);
+
     let nextNs = Infinity;
     for (const watched of this.rows) {
       const { from, to } = watched;
       from.update(clock.now);
-      if (to.update(clock.now) && this.begun) this.judge(watched, clock.now);
+      if (to.update(clock.now) && this.begun) this.check(watched, clock.now);
       nextNs = Math.min(nextNs, from.nextCrossingNs(clock.now), to.nextCrossingNs(clock.now));
     }
     this.alarm.at(nextNs);
@@ -141,7 +140,7 @@ export class Sequence {
     intervals.push(interval);
   }
 
-  private judge(watched: Watched, toNs: number): void {
+  private check(watched: Watched, toNs: number): void {
     const { findings } = this.board;
     const { row, from, to } = watched;
     const { name, minNs, maxNs } = row;
@@ -153,7 +152,7 @@ export class Sequence {
     const length = `${open ? 'over ' : ''}${formatTime(lengthNs)}`;
     const was = fromNs === undefined ? 'out of order' : length;
     const text = `${name} was ${was}, and must be ${allowedFor(row)}`;
-    this.unjudged.delete(watched);
+    this.unchecked.delete(watched);
     this.keep({ row, fromNs, toNs, ok: !early && !late });
     if (open && !late && maxNs < Infinity)
       findings.notes.add(

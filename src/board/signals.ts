@@ -29,8 +29,8 @@ export class Signals {
   constructor(private readonly sources: SignalSources) {
     const { wiring, chips, panel, temperature } = sources;
     const specs = new Map(
-      chips.flatMap(({ definition, fitting }) =>
-        Object.entries(fitting.pins).map(([name, pin]) => [pin, definition.pins[name]] as const),
+      chips.flatMap(({ definition, config }) =>
+        Object.entries(config.pins).map(([name, pin]) => [pin, definition.pins[name]] as const),
       ),
     );
     const addPins = (wanted: (name: string) => boolean): void => {

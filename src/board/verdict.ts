@@ -14,7 +14,7 @@ export interface Verdict {
   readonly transactions: number;
   readonly failures: readonly Failure[];
   readonly findings: readonly Finding[];
-  /** Things worth knowing that are no mistake. */
+  /** Information that is not a mistake. */
   readonly notes: readonly string[];
   /** The ids of the assumed behaviours that the run relied on. */
   readonly assumptions: readonly string[];

@@ -1,3 +1,4 @@
+import { endOfInstantAlarm } from '../sim/clock.js';
 import type { Unsubscribe } from '../sim/emitter.js';
 import type { Board } from './board.js';
 import type { Signal } from './signal.js';
@@ -12,8 +13,7 @@ export function watch(
   listener: (moved: ReadonlySet<Signal>) => void,
 ): Unsubscribe {
   let moved = new Set<Signal>();
-  const alarm = clock.observerAlarm(() => {
-    if (clock.nextActivityNs === clock.now) return alarm.after(0);
+  const alarm = endOfInstantAlarm(clock, () => {
     const batch = moved;
     moved = new Set();
     listener(batch);

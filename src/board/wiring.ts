@@ -1,4 +1,4 @@
-import { Pin, Rail } from '../blocks/pin.js';
+import { nominalTimes, Pin, Rail } from '../blocks/pin.js';
 import type { PinSpec } from '../chips/definition.js';
 import type { Clock } from '../sim/clock.js';
 import { lesser, scaled } from '../sim/derived.js';
@@ -59,7 +59,7 @@ export class Wiring {
     return vin && (this.logicSupply ??= this.logicSupplyFrom(vin));
   }
 
-  /** No MCU beside a part whose logic cannot take vin runs from vin, so it gets a regulator. */
+  /** If a part's logic pins cannot take vin, the MCU is taken to run from a regulator. */
   private logicSupplyFrom(vin: Pin): Pin {
     const volts = logicVolts(this.plan);
     if (volts === undefined) return vin;
@@ -154,10 +154,7 @@ export class Wiring {
     }
     this.sources.set(pin, source);
     pin.drive(gain === 1 ? source : scaled(source, gain));
-    pin.nominal = () => {
-      const volts = source.nominal();
-      return volts === undefined ? undefined : volts * gain;
-    };
+    pin.nominal = () => nominalTimes(source, gain);
   }
 
   private loop(name: string): InputError {

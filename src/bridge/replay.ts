@@ -40,7 +40,7 @@ export class Replay {
     private readonly proxies: readonly ChipProxy[],
     private readonly listener: ReplayListener,
   ) {
-    const filtersNs = board.chips.map((chip) => spikeFilterNs(chip.fitting));
+    const filtersNs = board.chips.map((chip) => spikeFilterNs(chip.config));
     this.player = new EdgePlayer(board.bus, Math.max(STANDARD_SPIKE_NS, ...filtersNs));
     this.tableProxies = proxies.filter((each) => each instanceof TableProxy);
   }

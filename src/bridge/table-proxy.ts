@@ -253,7 +253,7 @@ export class TableProxy extends ChipProxy {
   }
 
   private get clock(): Clock {
-    return this.chip.fitting.temperature.clock;
+    return this.chip.config.temperature.clock;
   }
 
   private differs(name: string): boolean {

@@ -16,7 +16,7 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
 const isWithin = (value: unknown, most: number): boolean =>
   typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= most;
 
-function shown(value: unknown): string {
+function describeValue(value: unknown): string {
   if (value instanceof Promise) return 'a promise';
   if (typeof value === 'function') return 'a function';
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
@@ -33,8 +33,13 @@ function placeOf({ source }: ChipDefinition, ...functions: unknown[]): Place | u
   );
 }
 
-/** Gives what a chip's own code throws a place, if it was loaded from a file. */
-function blamed<T>(definition: ChipDefinition, name: string, owner: unknown, call: () => T): T {
+/** Adds a file and a line to what a chip's own code throws, if it was loaded from a file. */
+function withSourceLine<T>(
+  definition: ChipDefinition,
+  name: string,
+  owner: unknown,
+  call: () => T,
+): T {
   try {
     return call();
   } catch (error) {
@@ -46,7 +51,7 @@ function blamed<T>(definition: ChipDefinition, name: string, owner: unknown, cal
 
 /** Builds a chip, and refuses parts of the wrong shape. */
 export function checkedParts(definition: ChipDefinition, build: () => Parts): Parts {
-  const parts: unknown = blamed(definition, 'function', definition.build, build);
+  const parts: unknown = withSourceLine(definition, 'function', definition.build, build);
   const refuse = (problem: string, remedy: string): never => {
     throw new InputError(
       `${definition.part}'s ${problem}.`,
@@ -63,12 +68,12 @@ export function checkedParts(definition: ChipDefinition, build: () => Parts): Pa
     );
   for (const name of ['enabled', 'code'])
     if (parts[name] && !isCell(parts[name]))
-      refuse(`\`${name}\` is ${shown(parts[name])}`, 'Give a Cell.');
+      refuse(`\`${name}\` is ${describeValue(parts[name])}`, 'Give a Cell.');
   const { device, nvm } = parts;
   // An Nvm from another copy of this package also works, unless that copy is older.
   if (nvm && !(isRecord(nvm) && 'slotAt' in nvm))
     refuse(
-      '`nvm` is no Nvm of this version of biastwin',
+      '`nvm` is not an Nvm of this version of biastwin',
       "Make it with Nvm, and run the biastwin that is installed beside the chip's module.",
     );
   if (device && !(isRecord(device) && isWithin(device.address, 0x7f)))
@@ -99,17 +104,17 @@ export class CheckedDevice extends Interceptor {
   override read(): Sent {
     const sent = this.ask('read', () => super.read());
     if (isRecord(sent) && isWithin(sent.value, 0xff)) return sent as unknown as Sent;
-    throw this.wrong('read', `returned ${shown(sent)}`, SENT);
+    throw this.wrong('read', `returned ${describeValue(sent)}`, SENT);
   }
 
   protected override pass<T extends Reply | undefined>(call: () => T): T {
-    return blamed(this.definition, 'device', this.definition.build, call);
+    return withSourceLine(this.definition, 'device', this.definition.build, call);
   }
 
   private reply(name: keyof Device, call: () => unknown): Reply {
     const reply = this.ask(name, call);
     if (isRecord(reply) && !('ack' in reply && !reply.ack && !reply.nack)) return reply;
-    throw this.wrong(name, `returned ${shown(reply)}`, REPLY);
+    throw this.wrong(name, `returned ${describeValue(reply)}`, REPLY);
   }
 
   private ask(name: keyof Device, call: () => unknown): unknown {

@@ -13,18 +13,18 @@ import { CheckedDevice, checkedParts } from './checked-device.js';
 import type { ChipContext, ChipDefinition, Parts } from './definition.js';
 
 /** A definition's figures and options, with the corner and every override applied. */
-export interface Tuning {
+export interface ChipParameters {
   readonly figures: Readonly<Record<string, number>>;
   readonly options: Readonly<Record<string, string>>;
 }
 
-interface Fitting extends Tuning, Pick<Host, 'id' | 'seed' | 'temperature' | 'high'> {
+interface ChipConfig extends ChipParameters, Pick<Host, 'id' | 'seed' | 'temperature' | 'high'> {
   readonly definition: ChipDefinition;
   readonly components: Readonly<Record<string, number>>;
   readonly pins: Readonly<Record<string, Pin>>;
 }
 
-export const spikeFilterNs = ({ figures }: Tuning): number =>
+export const spikeFilterNs = ({ figures }: ChipParameters): number =>
   figures.spikeFilter ?? STANDARD_SPIKE_NS;
 
 /** One chip on a board. */
@@ -45,10 +45,10 @@ export class Chip {
   readonly slave: Slave | undefined;
 
   constructor(
-    readonly fitting: Fitting,
+    readonly config: ChipConfig,
     bus: Bus,
   ) {
-    const { id, definition } = fitting;
+    const { id, definition } = config;
     this.id = id;
     this.definition = definition;
     this.label =
@@ -67,7 +67,7 @@ export class Chip {
   /** The pin that powers it, and that pin's name. */
   get supply(): readonly [string, Pin] | undefined {
     const { pins } = this.definition;
-    return Object.entries(this.fitting.pins).find(([name]) => pins[name]?.kind === 'supply');
+    return Object.entries(this.config.pins).find(([name]) => pins[name]?.kind === 'supply');
   }
 
   /** The signals of the pins that firmware may have raised to make it answer. */
@@ -80,7 +80,7 @@ export class Chip {
   private context(bus: Bus): ChipContext {
     return {
       clock: bus.clock,
-      ...this.fitting,
+      ...this.config,
       assume: (id) => {
         this.touched.add(id);
         if (this.definition.behaviours[id]?.basis === 'assumed') this.assumptions.add(id);
@@ -95,7 +95,7 @@ export class Chip {
   private attach(bus: Bus): Slave | undefined {
     const { device } = this.parts;
     if (!device) return undefined;
-    const slave = bus.attach(this.id, device, spikeFilterNs(this.fitting));
+    const slave = bus.attach(this.id, device, spikeFilterNs(this.config));
     if (!this.machine) slave.intercept(new CheckedDevice(this.definition));
     const whyNot = (): Reply => ({ nack: 'not-ready', text: this.whyNotReady() });
     bus.timing.require(this.definition.bus?.timing ?? {});

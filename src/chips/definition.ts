@@ -20,7 +20,7 @@ export interface PinSpec {
   readonly unit?: 'A';
   /** What an input is on if the board does not say: one of the chip's outputs, or a net. */
   readonly tie?: string;
-  /** It may have to be high for the chip to answer. A pin called `en` is taken to be such. */
+  /** It may have to be high for the chip to answer. The default is true for a pin called `en`. */
   readonly enables?: boolean;
   readonly operating?: Range;
   readonly absolute?: Range;

@@ -24,7 +24,7 @@ export const registry: readonly ChipDefinition[] = [
   ...eeproms,
 ];
 
-/** The part that an address is taken for where no board is named. The ISL78419 takes all that a MAX17094 does. */
+/** The part assumed at an address if no board is named. An ISL78419 accepts all MAX17094 traffic. */
 export const LIKELY_PARTS: ReadonlyMap<number, string> = new Map([
   [0x28, 'ISL78419'],
   [0x2c, 'MAX1621'],

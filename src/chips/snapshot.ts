@@ -4,7 +4,7 @@ import type { NvmState } from '../blocks/nvm.js';
 import { hex } from '../sim/units.js';
 import type { Chip } from './chip.js';
 
-export interface Reading {
+interface Reading {
   /** What the datasheet calls it. */
   readonly label: string;
   readonly value: number;
@@ -12,8 +12,8 @@ export interface Reading {
   readonly text: string;
 }
 
-/** A value that has a signal, whose name is whole: `ID.NAME`. */
-export interface Named {
+/** A value with the full name of its signal: `ID.NAME`. */
+interface SignalValue {
   readonly signal: string;
   readonly value: number;
 }
@@ -22,7 +22,7 @@ export interface Named {
 export interface Snapshot {
   readonly registers: readonly Reading[];
   /** What the firmware has set its outputs to: the code, and each register that can be written. */
-  readonly settings: readonly Named[];
+  readonly settings: readonly SignalValue[];
   readonly nvm: NvmState | undefined;
 }
 
@@ -40,7 +40,7 @@ function registersOf({ machine, parts: { registers, code } }: Chip): Reading[] {
   );
 }
 
-function settingsOf({ id, parts: { registers, code } }: Chip): Named[] {
+function settingsOf({ id, parts: { registers, code } }: Chip): SignalValue[] {
   const written = (registers?.registers ?? [])
     .filter(
       ({ writable, selfClearing, stores }) =>
@@ -60,11 +60,11 @@ export const snapshotOf = (chip: Chip): Snapshot => ({
 });
 
 /** A value in NVM, with the way to read it from any contents of that NVM. */
-export interface StoredValue extends Pick<Slot, 'label' | 'signal'> {
+interface StoredValue extends Pick<Slot, 'label' | 'signal'> {
   readonly in: (contents: ArrayLike<number>) => number;
 }
 
-/** The values in a chip's NVM that have a byte at an offset which `wanted` takes. */
+/** The values in a chip's NVM that have a byte at a `wanted` offset. */
 export function storedValues(
   { id, parts: { nvm } }: Chip,
   wanted: (offset: number) => boolean = () => true,
@@ -91,7 +91,7 @@ export const storedDifferences = (
 ): StoredValue[] => storedValues(chip, (offset) => a[offset] !== b[offset]);
 
 /** The first few of a list, and then how many more there are. */
-export function firstFew<T>(items: readonly T[], say: (item: T) => string, most = 4): string[] {
-  const more = items.length - most;
-  return [...items.slice(0, most).map(say), ...(more > 0 ? [`and ${more} more`] : [])];
+export function firstFew<T>(items: readonly T[], format: (item: T) => string, max = 4): string[] {
+  const more = items.length - max;
+  return [...items.slice(0, max).map(format), ...(more > 0 ? [`and ${more} more`] : [])];
 }

@@ -1,16 +1,13 @@
 /** What the MAX17094 and the ISL78419 share: WR and IVR behind register 00h, and the ACR at 02h. */
 import { hex } from '../sim/units.js';
-import type { Nvm } from '../blocks/nvm.js';
 import {
   bits,
-  BUSY,
   BYTE,
   type Cells,
   copy,
   differ,
   type Effect,
   equal,
-  isSet,
   type Protocol,
   report,
   type Rule,
@@ -22,7 +19,7 @@ export const ACR_REGISTER = 0x02;
 /** The ACR's one bit: register 00h is WR alone. */
 export const VOLATILE = 0x80;
 
-/** How a chip treats a bus clear that begins while it is ACKing. */
+/** The byte that a chip receives from a bus clear that begins while it is ACKing. */
 const RELEASED = 0xff;
 
 export const wiperCells = { wr: STORED, acr: 0x00, pointer: DATA_REGISTER } as const;
@@ -69,14 +66,6 @@ export const reservedRegister = (source: string): Effect =>
       `has no register ${hex(cell(source))}h. Use 00h for the wiper and 02h for the ACR, and ` +
         'check that the register byte comes before the data.',
   );
-
-/** It ignores the bus during a store, so it misses a START even if the store ends just after. */
-export const deafWhileBusy = (id: string, nvm: Nvm): Rule => ({
-  id,
-  when: [isSet(BUSY)],
-  nack: 'busy',
-  says: () => nvm.whyBusy,
-});
 
 /** The register byte of a write. Its data byte is for the list `data`. */
 export const pointerRules = (id: string, assumedId: string): Rule[] => [

@@ -57,8 +57,8 @@ export async function openServers(
   try {
     if (page) {
       const { servePage } = await import('../web/server.js');
-      const converse = () => control.converse();
-      server = await servePage(control.board, { ...pageAt, ...page, converse });
+      const connect = () => control.connect();
+      server = await servePage(control.board, { ...pageAt, ...page, connect });
     }
   } catch (error) {
     socket.close();

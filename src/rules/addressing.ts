@@ -4,10 +4,10 @@ import { Moments } from './findings.js';
 import type { RuleContext } from './context.js';
 import { noAnswerNote } from './unexplained.js';
 
-/** What a START and a bus clear look like. */
+/** The address that a START followed by a bus clear decodes as. */
 const ALL_ONES = 0x7f;
 
-/** Whether `used` is what comes of mixing up the 7-bit and 8-bit forms of `address`. */
+/** Whether `used` results from mixing up the 7-bit and 8-bit forms of `address`. */
 export const isShifted = (used: number, address: number): boolean =>
   used >> 1 === address || used === address >> 1;
 
@@ -19,9 +19,12 @@ function shiftAdvice(used: number, address: number): string {
 
 /** address-shifted, and a note for any other address at which nothing answered. */
 export function addressShifted({ chips, traffic, findings, ending, intent }: RuleContext): void {
-  const appeared = new Uint8Array(0x80);
+  const addressed = new Uint8Array(0x80);
   /** The addresses that no modelled chip has, outside scans. */
-  const strays = new Map<number, { moments: Moments; answered: boolean; expected: boolean }>();
+  const unknownAddresses = new Map<
+    number,
+    { moments: Moments; answered: boolean; expected: boolean }
+  >();
 
   traffic.watch(({ messages, timeNs, stopped }) => {
     for (const message of messages) {
@@ -30,16 +33,20 @@ export function addressShifted({ chips, traffic, findings, ending, intent }: Rul
       const address = frame.value >> 1;
       const chip = traffic.chipOf(message);
       const own = chip?.parts.device?.addresses?.[0] ?? address;
-      if (!appeared[own]) traffic.unlessScan(() => (appeared[own] = 1));
+      if (!addressed[own]) traffic.unlessScan(() => (addressed[own] = 1));
       if (chip) continue;
       const moment = findings.moment(timeNs);
       const expected = !stopped || intent()?.expectsNack === true;
       traffic.unlessScan(() => {
-        const stray = strays.get(address) ?? { moments: new Moments(), answered: false, expected };
-        stray.moments.add(moment);
-        stray.expected &&= expected;
-        stray.answered ||= frame.ack === true;
-        strays.set(address, stray);
+        const uses = unknownAddresses.get(address) ?? {
+          moments: new Moments(),
+          answered: false,
+          expected,
+        };
+        uses.moments.add(moment);
+        uses.expected &&= expected;
+        uses.answered ||= frame.ack === true;
+        unknownAddresses.set(address, uses);
       });
     }
   });
@@ -49,15 +56,15 @@ export function addressShifted({ chips, traffic, findings, ending, intent }: Rul
       chip.parts.device ? [{ chip, address: chip.parts.device.address }] : [],
     );
     const unanswered: [number, { timeNs: number; count: number }][] = [];
-    for (const [used, { answered, expected, moments }] of strays) {
-      const meant = onBus.filter(({ address }) => isShifted(used, address));
-      if (!meant[0] || meant.some(({ address }) => appeared[address])) {
+    for (const [used, { answered, expected, moments }] of unknownAddresses) {
+      const likely = onBus.filter(({ address }) => isShifted(used, address));
+      if (!likely[0] || likely.some(({ address }) => addressed[address])) {
         const seen = { timeNs: moments.kept[0]?.timeNs ?? 0, count: moments.count };
-        const unheard = onBus.some(({ chip }) => answersAt(chip.parts.device, used));
-        if (!answered && !expected && !unheard && used !== ALL_ONES) unanswered.push([used, seen]);
+        const hasChip = onBus.some(({ chip }) => answersAt(chip.parts.device, used));
+        if (!answered && !expected && !hasChip && used !== ALL_ONES) unanswered.push([used, seen]);
         continue;
       }
-      const { chip, address } = meant[0];
+      const { chip, address } = likely[0];
       findings.raiseAt(moments, {
         rule: 'address-shifted',
         chip,

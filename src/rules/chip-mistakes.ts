@@ -1,21 +1,21 @@
 import type { Mistake } from '../blocks/mistake.js';
 import type { RuleContext } from './context.js';
 
-/** What only a chip can know, such as a reserved command, it reports in its own words. */
+/** Raises the mistakes that a chip's model detects itself, such as a reserved command. */
 export function chipMistakes({ chips, findings, ending }: RuleContext): void {
-  const undecided = new Set<(cutShort: boolean) => void>();
-  ending.on((cut) => undecided.forEach((judge) => judge(cut !== undefined)));
+  const pendingChecks = new Set<(cutShort: boolean) => void>();
+  ending.on((cut) => pendingChecks.forEach((check) => check(cut !== undefined)));
   for (const chip of chips) {
     chip.mistakes.on(({ pending, ...mistake }: Mistake) => {
       if (!pending) return findings.raise({ ...mistake, chip });
       const moment = findings.moment();
-      const judge = (cutShort: boolean): void => {
-        undecided.delete(judge);
+      const check = (cutShort: boolean): void => {
+        pendingChecks.delete(check);
         stopWaiting();
-        if (pending.stands(cutShort)) findings.raise({ ...mistake, ...moment, chip });
+        if (pending.stillApplies(cutShort)) findings.raise({ ...mistake, ...moment, chip });
       };
-      const stopWaiting = pending.due.on(() => judge(false));
-      undecided.add(judge);
+      const stopWaiting = pending.due.on(() => check(false));
+      pendingChecks.add(check);
     });
   }
 }

@@ -3,7 +3,7 @@ import type { Chip } from '../chips/chip.js';
 import { dataOf, firstNack, isRead, type Message, meaningOf } from '../i2c/transaction.js';
 import { hex, hexBytes } from '../sim/units.js';
 import type { Report } from './findings.js';
-import { isMeant, RELEASED } from './framing.js';
+import { isIntended, RELEASED } from './framing.js';
 import type { RuleContext } from './context.js';
 
 /** A byte too many that the chip NACKs. One that it ACKs, the chip reports itself. */
@@ -13,7 +13,7 @@ export function extraByte({ traffic, findings, intent }: RuleContext): void {
       const nacked = firstNack(message);
       const chip = traffic.chipOf(message);
       if (!chip || nacked?.reply?.nack !== 'extra-byte') continue;
-      if (nacked.value === RELEASED && !isMeant(message, messages, intent())) continue;
+      if (nacked.value === RELEASED && !isIntended(message, messages, intent())) continue;
       const taken = message.frames.slice(0, message.frames.indexOf(nacked));
       const meaning = meaningOf({ messages: [{ ...message, frames: taken }] });
       const text =
@@ -34,8 +34,8 @@ function barePointer({ machine }: Chip, message: Message): number | undefined {
 
 export function incompleteCommand({ traffic, findings, ending }: RuleContext): void {
   const raise = (report: Report): void => findings.raise(report);
-  /** A pointer alone is a poll, or comes before a read. Two that differ are a write in halves. */
-  const halves = new Map<Chip, { pointer: number; split: Report | undefined }>();
+  /** A pointer alone is a poll, or comes before a read. Two that differ are a split write. */
+  const barePointers = new Map<Chip, { pointer: number; split: Report | undefined }>();
 
   traffic.watch(
     ({ messages, stopped, timeNs }) => {
@@ -58,9 +58,9 @@ export function incompleteCommand({ traffic, findings, ending }: RuleContext): v
           continue;
         }
         const pointer = barePointer(chip, message);
-        if (pointer === undefined && (halves.size === 0 || firstNack(message))) continue;
-        const earlier = halves.get(chip);
-        halves.delete(chip);
+        if (pointer === undefined && (barePointers.size === 0 || firstNack(message))) continue;
+        const earlier = barePointers.get(chip);
+        barePointers.delete(chip);
         if (earlier?.split && !isRead(message)) raise(earlier.split);
         if (pointer === undefined || traffic.scanning) continue;
         const split =
@@ -69,12 +69,12 @@ export function incompleteCommand({ traffic, findings, ending }: RuleContext): v
                 `was sent ${hex(earlier.pointer)} and ${hex(pointer)} in two writes, so it took each for a register's address, and nothing was written.`,
               )
             : undefined;
-        halves.set(chip, { pointer, split });
+        barePointers.set(chip, { pointer, split });
       }
     },
-    () => halves.size > 0,
+    () => barePointers.size > 0,
   );
-  ending.on((cut) => cut || halves.forEach(({ split }) => split && raise(split)));
+  ending.on((cut) => cut || barePointers.forEach(({ split }) => split && raise(split)));
 }
 
 export function scanChangedOutput({ bus, chips, traffic, findings }: RuleContext): void {

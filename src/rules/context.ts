@@ -11,7 +11,7 @@ import type { Traffic } from './traffic.js';
  * How a run ends before its firmware does: a capture of the bus just stops, or the firmware itself
  * is stopped at a time limit. Undefined where the firmware came to its own end.
  */
-export type Cut = 'capture' | 'firmware' | undefined;
+export type CutOff = 'capture' | 'firmware' | undefined;
 
 /** What a rule may watch. */
 export interface RuleContext {
@@ -21,9 +21,9 @@ export interface RuleContext {
   readonly traffic: Traffic;
   /** The board's supplies are on. */
   readonly power: Flag;
-  /** The firmware has been stopped. The run may go on without it. */
-  readonly firmwareStopped: Emitter;
-  readonly ending: Emitter<Cut>;
+  /** When the firmware was stopped from outside, or else `Infinity`. The run may go on without it. */
+  readonly firmwareStoppedNs: () => number;
+  readonly ending: Emitter<CutOff>;
   /** The bus's rise time, from its pull-ups and its capacitance. */
   readonly riseNs: number;
   /** The voltage of the pull-ups, if the board gives them one of their own. */
@@ -35,10 +35,10 @@ export interface RuleContext {
   readonly intent: () => Intent | undefined;
 }
 
-/** Calls `judge` whenever it becomes too late to fix a mistake with a chip. */
-export function onDeadline(context: RuleContext, chip: Chip, judge: () => void): void {
+/** Calls `check` whenever it becomes too late to fix a mistake with a chip. */
+export function onDeadline(context: RuleContext, chip: Chip, check: () => void): void {
   for (const flag of [context.power, chip.parts.powered]) {
-    flag.changed.on(() => flag.value || judge());
+    flag.changed.on(() => flag.value || check());
   }
-  context.ending.on(() => judge());
+  context.ending.on(() => check());
 }

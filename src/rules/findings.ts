@@ -47,14 +47,14 @@ export interface Report extends Partial<Moment> {
   readonly text: string | (() => string);
   readonly severity?: Severity;
   readonly parameter?: string;
-  /** Tells it from other findings of the same rule and chip, which would otherwise count as one. */
+  /** Distinguishes it from other findings of the same rule and chip, which would otherwise count as one. */
   readonly subject?: string;
   readonly count?: number;
   /** How bad it is. The worst occurrence gives a finding its message and severity. */
   readonly badness?: number;
 }
 
-/** The moments of something that may be reported later. It keeps as many as a finding lists. */
+/** When and where something happened that may be reported later. It keeps as many as a finding lists. */
 export class Moments {
   readonly kept: Moment[] = [];
   count = 0;
@@ -98,7 +98,7 @@ export class Findings {
     });
   }
 
-  /** Now, for a report that may be raised later. */
+  /** The present time and source line, for a report that may be raised later. */
   moment(timeNs = this.clock.now): Moment {
     if (this.noted.observed) this.noted.emit(timeNs);
     return { timeNs, place: this.place, transaction: this.transactionAt(timeNs) };

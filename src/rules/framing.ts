@@ -18,8 +18,8 @@ import type { RuleContext } from './context.js';
 
 export const RELEASED = 0xff;
 
-/** Whether a message's bytes are known to be meant, so that FFh among them is no bus clear. */
-export const isMeant = (message: Message, all: readonly Message[], intent?: Intent): boolean =>
+/** Whether the master is known to have sent these bytes on purpose, so that FFh is not a bus clear. */
+export const isIntended = (message: Message, all: readonly Message[], intent?: Intent): boolean =>
   intent !== undefined && !intent.bareStop && message === all.at(-1);
 
 function sentAfterNack(message: Message): string | undefined {
@@ -72,15 +72,21 @@ export function brokenByte({ traffic, findings }: RuleContext): void {
 }
 
 export function lastByteAcked({ bus, traffic, findings }: RuleContext): void {
-  let judged: Message | undefined;
-  const judge = (message: Message | undefined): void => {
-    if (!message || message === judged || !isRead(message) || message.cut !== '' || message.ackCut)
+  let reported: Message | undefined;
+  const check = (message: Message | undefined): void => {
+    if (
+      !message ||
+      message === reported ||
+      !isRead(message) ||
+      message.cut !== '' ||
+      message.ackCut
+    )
       return;
     const chip = traffic.chipOf(message);
     const { frames } = message;
     if (!chip || chip.definition.bus?.lastByteMayBeAcked) return;
     if (frames.length < 2 || !frames.every(({ ack }) => ack)) return;
-    judged = message;
+    reported = message;
     const text =
       'had the last byte of a read ACKed, so it began another, and a 0 there blocks the STOP. ' +
       'NACK the last byte.';
@@ -88,9 +94,9 @@ export function lastByteAcked({ bus, traffic, findings }: RuleContext): void {
     traffic.unlessScan(() => findings.raise({ rule: 'last-byte-acked', chip, text, ...moment }));
   };
   traffic.unusual.on(({ messages, stopped }) =>
-    messages.slice(0, stopped ? undefined : -1).forEach(judge),
+    messages.slice(0, stopped ? undefined : -1).forEach(check),
   );
-  bus.blocked.on(() => bus.monitor.atByteStart && judge(bus.monitor.message));
+  bus.blocked.on(() => bus.monitor.atByteStart && check(bus.monitor.message));
 }
 
 /** bus-stuck and missing-stop. A stuck bus allows no STOP, so it gets only the first. */

@@ -13,10 +13,10 @@ export interface IdlePulse extends Partial<Moment> {
 }
 
 /**
- * Warns each chip that the pulse is too long to be filtered out by, and too short to be meant for.
- * `slackNs`: how far its width may be out, which for a capture is one sample.
+ * Raises a warning for each chip whose spike filter passes the pulse, if it is too short to be
+ * deliberate. `slackNs` is the uncertainty in its width: for a capture, one sample.
  */
-export function judgeIdlePulse(
+export function checkIdlePulse(
   chips: readonly Chip[],
   findings: Findings,
   pulse: IdlePulse,
@@ -24,7 +24,7 @@ export function judgeIdlePulse(
 ): void {
   const { wire, widthNs, ...moment } = pulse;
   for (const chip of chips) {
-    const filterNs = spikeFilterNs(chip.fitting);
+    const filterNs = spikeFilterNs(chip.config);
     const clockNs = Math.min(GLITCH_NS, chip.definition.bus?.timing.tLOW ?? 0);
     const isShort = wire === 'SCL' ? widthNs + slackNs < clockNs : widthNs < GLITCH_NS;
     const glitch = isShort && widthNs - slackNs >= filterNs;
@@ -38,14 +38,13 @@ export function judgeIdlePulse(
   }
 }
 
-/** Pins that are set up before the first transfer, or let go after the last, may do what they like. */
+/** Pulses before the first transfer and after the last are ignored: the pins are being configured. */
 export function idlePulses({ bus, chips, traffic, findings }: RuleContext): void {
   const waiting = new Map<string, IdlePulse>();
   let used = false;
   const add = (wire: IdlePulse['wire'], widthNs: number, timeNs: number): void => {
     if (!used || widthNs >= GLITCH_NS || widthNs < (waiting.get(wire)?.widthNs ?? 0)) return;
     waiting.set(wire, { wire, widthNs, ...findings.moment(timeNs) });
-    traffic.wake();
   };
   bus.timing.short.on(({ parameter, actualNs }) => {
     if (parameter === 'tLOW' && !bus.monitor.current)
@@ -61,7 +60,7 @@ export function idlePulses({ bus, chips, traffic, findings }: RuleContext): void
       }
       used = true;
       if (waiting.size === 0) return;
-      for (const pulse of waiting.values()) judgeIdlePulse(chips, findings, pulse);
+      for (const pulse of waiting.values()) checkIdlePulse(chips, findings, pulse);
       waiting.clear();
     },
     () => waiting.size > 0,

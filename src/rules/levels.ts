@@ -35,7 +35,7 @@ function requirementOf(
     nets: [pin],
     inputs: [chip.parts.powered, ...(supply ? [supply] : [])],
     broken: () => (isBare() || isBetween()) && isSupplied(chip),
-    mustRest: () => !isBare(),
+    onlyIfSettled: () => !isBare(),
     report: ({ timeNs, place }, count) =>
       findings.raise({
         rule: 'undefined-level',
@@ -52,7 +52,7 @@ function requirementOf(
 /** undefined-level */
 export function undefinedLevels(context: RuleContext): void {
   const requirements = context.chips.flatMap((chip) =>
-    Object.entries(chip.fitting.pins).flatMap((entry) => {
+    Object.entries(chip.config.pins).flatMap((entry) => {
       const spec = chip.definition.pins[entry[0]];
       return spec?.logic ? [requirementOf(context, chip, entry, spec)] : [];
     }),

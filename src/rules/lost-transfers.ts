@@ -11,17 +11,17 @@ import {
   type Transaction,
 } from '../i2c/transaction.js';
 import type { Write } from '../i2c/transfer.js';
-import type { Delivery, Meant, Refusal } from './lost-writes.js';
+import type { AckEvent, Intended, NackEvent } from './nack-events.js';
 import { quoteTransaction } from './occurrences.js';
 import { onDeadline, type RuleContext } from './context.js';
 
-/** Firmware that has not tried again this long after it could have is not polling. */
+/** Firmware that has not retried this long after the chip became ready is not polling. */
 const RETRY_NS = 100e6;
 
-const NOTHING: Meant = { writes: [] };
+const NOTHING: Intended = { writes: [] };
 
 /** What these writes would do to a chip as it is now, were it ready. */
-export function meantFor({ parts: { device } }: Chip, writes: readonly Write[]): Meant {
+export function intendedFor({ parts: { device } }: Chip, writes: readonly Write[]): Intended {
   const own = writes.filter(({ address }) => answersAt(device, address));
   const changing = own.filter(({ address, bytes }) => device?.wouldChange?.(bytes, address));
   const pointer = changing[0] ? undefined : own.find(({ bytes }) => device?.wouldPoint?.(bytes));
@@ -29,18 +29,22 @@ export function meantFor({ parts: { device } }: Chip, writes: readonly Write[]):
 }
 
 /** What the wire itself shows of a NACKed message. */
-function shownBy(chip: Chip, message: Message, nacked: Frame): Pick<Refusal, 'meant' | 'noPoll'> {
+function seenOnWire(
+  chip: Chip,
+  message: Message,
+  nacked: Frame,
+): Pick<NackEvent, 'intended' | 'beginsSetting'> {
   // Bytes after a NACK are an ignored-nack.
-  if (isRead(message) || nacked !== message.frames.at(-1)) return { meant: NOTHING };
+  if (isRead(message) || nacked !== message.frames.at(-1)) return { intended: NOTHING };
   const [address, bytes] = [addressOf(message), dataOf(message)];
-  if (bytes.length === 0) return { meant: undefined };
-  const noPoll = [[], [0x00], [0x02]].some((more) =>
+  if (bytes.length === 0) return { intended: undefined };
+  const beginsSetting = [[], [0x00], [0x02]].some((more) =>
     chip.parts.device?.wouldChange?.([...bytes, ...more], address),
   );
-  return { meant: noPoll ? undefined : NOTHING, noPoll };
+  return { intended: beginsSetting ? undefined : NOTHING, beginsSetting };
 }
 
-function roleOf(chip: Chip, message: Message, next: Message | undefined): Delivery['role'] {
+function roleOf(chip: Chip, message: Message, next: Message | undefined): AckEvent['role'] {
   const [, first, second] = message.frames;
   if (isRead(message)) return first ? 'read' : 'probe';
   if (!first) return 'probe';
@@ -49,39 +53,41 @@ function roleOf(chip: Chip, message: Message, next: Message | undefined): Delive
 }
 
 /**
- * write-while-busy and too-early: enters each chip's refusals and deliveries in the NACK log. A
- * NACK is pending until the chip next ACKs a whole message; or, where it is known which bytes were
- * meant, until it ACKs those.
+ * write-while-busy and too-early: records each chip's NACKed and ACKed messages in the NACK log. A
+ * NACK is pending until the chip next ACKs a whole message or, if the intended bytes are known,
+ * until it ACKs those.
  */
 export function lostTransfers(context: RuleContext): void {
   const { findings, traffic, nackLog } = context;
   /** From when a retry of each chip's last NACKed transfer could succeed. */
   const retryFromNs = new Map<Chip, number>();
 
-  const enter = (chip: Chip, transaction: Transaction, index: number): void => {
+  const logMessage = (chip: Chip, transaction: Transaction, index: number): void => {
     const { messages, timeNs } = transaction;
     const message = messages[index] as Message;
     const nacked = firstNack(message);
-    if (!nacked && !(message.frames[0]?.ack && nackLog.follows(chip))) return;
-    // A transfer ends at its first NACK, so only the last message can be the one that was handed over.
-    const handed = index === messages.length - 1 ? context.intent()?.writes : undefined;
+    if (!nacked && !(message.frames[0]?.ack && nackLog.needsAcksOf(chip))) return;
+    // A transfer ends at its first NACK, so the intended writes apply only to its last message.
+    const knownWhole = index === messages.length - 1 ? context.intent()?.writes : undefined;
     if (!nacked) {
       const bytes = isRead(message) ? [] : dataOf(message);
       const role = roleOf(chip, message, messages[index + 1]);
       const { code, device } = chip.parts;
       const relative = bytes.length === 1 && code !== undefined && !!device?.wouldChange?.(bytes);
-      nackLog.add({ kind: 'delivery', chip, timeNs, bytes, role, relative, handed: !!handed });
+      nackLog.add({ kind: 'ack', chip, timeNs, bytes, role, relative, knownWhole: !!knownWhole });
       return;
     }
     const { nack: reason, text: why = '' } = nacked.reply ?? {};
     if (reason !== 'busy' && reason !== 'not-ready') return;
     retryFromNs.set(chip, Math.max(timeNs, chip.parts.nvm?.busyUntilNs ?? 0));
-    const known = handed ? { meant: meantFor(chip, handed) } : shownBy(chip, message, nacked);
+    const known = knownWhole
+      ? { intended: intendedFor(chip, knownWhole) }
+      : seenOnWire(chip, message, nacked);
     const alone = messages.length === 1 && isWhole(message);
     const { probes } = traffic;
     const { place } = findings;
     nackLog.add({
-      kind: 'refusal',
+      kind: 'nack',
       chip,
       timeNs,
       place,
@@ -99,17 +105,14 @@ export function lostTransfers(context: RuleContext): void {
   const review = (transaction: Transaction): void =>
     transaction.messages.forEach((message, index) => {
       const chip = traffic.chipOf(message);
-      if (chip) enter(chip, transaction, index);
+      if (chip) logMessage(chip, transaction, index);
     });
   let reviewed: Transaction | undefined;
   traffic.unusual.on((transaction) => review((reviewed = transaction)));
   traffic.watch(
     (transaction) => transaction !== reviewed && review(transaction),
-    () => nackLog.followsAny,
+    () => nackLog.needsAcks,
   );
-
-  let stoppedNs = Infinity;
-  context.firmwareStopped.on(() => (stoppedNs = Math.min(stoppedNs, context.bus.clock.now)));
 
   for (const chip of context.chips) {
     chip.parts.nvm?.begun.on(({ redundant, startNs: timeNs }) => {
@@ -117,8 +120,8 @@ export function lostTransfers(context: RuleContext): void {
     });
     onDeadline(context, chip, () => {
       // Firmware that was stopped just after a NACK had no time to try again.
-      const excused = stoppedNs - (retryFromNs.get(chip) ?? 0) < RETRY_NS;
-      nackLog.add({ kind: 'deadline', chip, excused });
+      const stoppedTooSoon = context.firmwareStoppedNs() - (retryFromNs.get(chip) ?? 0) < RETRY_NS;
+      nackLog.add({ kind: 'deadline', chip, stoppedTooSoon });
     });
   }
   context.ending.on(() => nackLog.close());

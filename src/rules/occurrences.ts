@@ -29,13 +29,13 @@ export const samePlace = (a: Source, b: Source): boolean =>
   a?.callers?.length === b?.callers?.length &&
   (a?.callers?.every((caller, at) => samePlace(caller, b?.callers?.[at])) ?? true);
 
-/** A full list takes as many again from new source lines, so that one loop cannot hide the others. */
+/** A full list takes up to 100 more from new source lines, so that one loop cannot hide the others. */
 export const hasRoom = (listed: readonly Source[], place: Source): boolean =>
   listed.length < MAX_OCCURRENCES ||
   (listed.length < 2 * MAX_OCCURRENCES && !listed.some((other) => samePlace(other, place)));
 
 const MAX_QUOTED_BYTES = 36;
 
-/** A transaction's text for an occurrence. Of a long one, it keeps the bytes round `byte`. */
+/** A transaction's text for an occurrence. Of a long one, it keeps the bytes around `byte`. */
 export const quoteTransaction = (transaction: Transaction, byte?: number): string =>
   excerpt(formatTransaction(transaction), MAX_QUOTED_BYTES, byte);

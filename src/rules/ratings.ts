@@ -31,7 +31,7 @@ function requirementOf({ findings }: RuleContext, chip: Chip, rating: Rating): R
     inputs: [during],
     broken: () => during.value && excess() > LIMIT_SLACK,
     safeRange: () => [Math.max(low.value, low.endValue), Math.min(high.value, high.endValue)],
-    mustRest: () => rating.settled === true,
+    onlyIfSettled: () => rating.settled === true,
     report: (moment, count) =>
       findings.raise({
         ...moment,
@@ -47,10 +47,10 @@ function requirementOf({ findings }: RuleContext, chip: Chip, rating: Rating): R
 }
 
 /** It is a warning however hot the chip is, since a test of thermal shutdown has to go there. */
-function temperatureRatings({ definition, fitting }: Chip): Rating[] {
+function temperatureRatings({ definition, config }: Chip): Rating[] {
   if (!definition.temperature) return [];
   const [min, max] = definition.temperature;
-  return [{ name: 'its temperature', net: fitting.temperature, unit: '°C', min, max }];
+  return [{ name: 'its temperature', net: config.temperature, unit: '°C', min, max }];
 }
 
 /** A bus with a supply of its own stays put when the chip's supply, and VIH with it, goes up. */

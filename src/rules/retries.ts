@@ -17,15 +17,15 @@ export class Retries<T> {
     return this.pending.size;
   }
 
-  /** The first NACK of these bytes stands, unless `yields` says that it gives way. */
-  nacked(bytes: readonly number[], item: () => T, yields?: (earlier: T) => boolean): void {
+  /** Keeps the first NACK of these bytes, unless `replaces` is true of it. */
+  nacked(bytes: readonly number[], item: () => T, replaces?: (earlier: T) => boolean): void {
     const key = bytes.join();
     const earlier = this.pending.get(key);
-    if (earlier ? yields?.(earlier.item) : this.size < MAX_PENDING)
+    if (earlier ? replaces?.(earlier.item) : this.size < MAX_PENDING)
       this.pending.set(key, { bytes, item: item() });
   }
 
-  /** A message that began with these bytes was ACKed throughout. Gives those that it retried. */
+  /** A message that began with these bytes was ACKed throughout. Returns those that it retried. */
   acked(sent: readonly number[]): T[] {
     const retried: T[] = [];
     for (const [key, { bytes, item }] of this.pending) {
@@ -36,7 +36,7 @@ export class Retries<T> {
     return retried;
   }
 
-  /** It is too late for those that are left. Gives them by their bytes, and forgets them. */
+  /** Removes and returns those that were never retried, keyed by their bytes. */
   take(): [key: string, item: T][] {
     const lost = [...this.pending].map(([key, { item }]): [string, T] => [key, item]);
     this.pending.clear();

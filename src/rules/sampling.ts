@@ -5,7 +5,7 @@ import { formatTime, ms } from '../sim/units.js';
 import type { Moment } from './findings.js';
 import type { RuleContext } from './context.js';
 
-/** A master that waits this long for SCL has timed out, and knows it. */
+/** A master that waits this long for SCL is taken to have timed out on purpose. */
 const TIME_OUT_NS = ms(1);
 
 /** The datasheet's figure, or else tVD;DAT of the I²C mode that its clock is in. */
@@ -14,7 +14,7 @@ function dataValidNs({ definition: { bus } }: Chip): number {
   return bus?.dataValidNs ?? (periodNs >= 10_000 ? 3450 : periodNs >= 2500 ? 900 : 450);
 }
 
-/** timing:tAA. Only the last look at SDA in a clock counts, since a port is read for many reasons. */
+/** timing:tAA. Only the last read of SDA in a clock counts, since a port is read for many reasons. */
 export function earlySample({ bus, chips, findings }: RuleContext): void {
   const longestNs = Math.max(...chips.map(dataValidNs));
   let early: (Moment & { afterNs: number }) | undefined;
@@ -30,7 +30,7 @@ export function earlySample({ bus, chips, findings }: RuleContext): void {
     if (!early || bus.scl === wasHigh) return;
     wasHigh = bus.scl;
     if (bus.scl) {
-      // A controller samples as SCL rises, so tLOW says all that there is to say.
+      // A controller samples as SCL rises, so the check of tLOW covers it.
       if (early.timeNs < bus.clock.now) sender = chips.find(({ slave }) => slave?.sendingBit);
       return;
     }

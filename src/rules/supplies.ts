@@ -1,9 +1,10 @@
 import type { Pin } from '../blocks/pin.js';
 import type { Chip } from '../chips/chip.js';
-import type { PinSpec } from '../chips/definition.js';
+import type { PinSpec, Range } from '../chips/definition.js';
 import type { Message, Transaction } from '../i2c/transaction.js';
 import { LIMIT_SLACK, volts } from '../sim/units.js';
 import type { RuleContext } from './context.js';
+import { deferChecks } from './deferred-checks.js';
 
 /** A supply under this is switched off, not out of range. */
 const OFF_VOLTS = 0.5;
@@ -13,27 +14,31 @@ interface Watched {
   readonly name: string;
   readonly pin: Pin;
   readonly spec: PinSpec;
+  /** The voltages that break no limit, and those that break no absolute maximum rating. */
+  readonly allowed: Range;
+  readonly absolute: Range;
   /** It has been reported since it was last within its range. */
   reported: 'no' | 'warning' | 'error';
 }
 
-type RangeStatus = 'within' | 'short' | 'over' | 'fatal';
+/** `low` is on the side of 0 V, where every rail is for a while at power-up and power-down. */
+type RangeStatus = 'within' | 'low' | 'over' | 'fatal';
 
-/** `short` is on the side of 0 V, where every rail is for a while at power-up and power-down. */
-function rangeStatus({ operating, absolute }: PinSpec, value: number): RangeStatus {
-  if (absolute && (value < absolute[0] - LIMIT_SLACK || value > absolute[1] + LIMIT_SLACK))
-    return 'fatal';
-  if (!operating || (value >= operating[0] - LIMIT_SLACK && value <= operating[1] + LIMIT_SLACK))
-    return 'within';
-  return value > operating[1] === operating[1] > 0 ? 'over' : 'short';
-}
+const UNLIMITED: Range = [-Infinity, Infinity];
 
-/** The values that are `within`. */
-function rangeOf({ operating, absolute }: PinSpec): [min: number, max: number] {
-  return [
-    Math.max(operating?.[0] ?? -Infinity, absolute?.[0] ?? -Infinity) - LIMIT_SLACK,
-    Math.min(operating?.[1] ?? Infinity, absolute?.[1] ?? Infinity) + LIMIT_SLACK,
-  ];
+const contains = ([min, max]: Range, value: number): boolean => value >= min && value <= max;
+
+/** The values that are in both ranges, with room for rounding. */
+const overlap = (a = UNLIMITED, b = UNLIMITED): Range => [
+  Math.max(a[0], b[0]) - LIMIT_SLACK,
+  Math.min(a[1], b[1]) + LIMIT_SLACK,
+];
+
+function rangeStatus({ allowed, absolute }: Watched, value: number): RangeStatus {
+  if (contains(allowed, value)) return 'within';
+  if (!contains(absolute, value)) return 'fatal';
+  const [, max] = allowed;
+  return value > max === max > 0 ? 'over' : 'low';
 }
 
 function report({ findings }: RuleContext, watched: Watched, fatal: boolean): void {
@@ -57,36 +62,38 @@ function report({ findings }: RuleContext, watched: Watched, fatal: boolean): vo
   watched.reported = severity;
 }
 
-const isShort = ({ spec, pin }: Watched): boolean => rangeStatus(spec, pin.value) === 'short';
+const isLow = (watched: Watched): boolean => rangeStatus(watched, watched.pin.value) === 'low';
 
 function watchedPins(chip: Chip): Watched[] {
   return Object.entries(chip.definition.pins).flatMap(([name, spec]): Watched[] => {
-    const pin = chip.fitting.pins[name];
-    const limited = spec.operating ?? spec.absolute;
-    return pin && limited ? [{ chip, name, pin, spec, reported: 'no' }] : [];
+    const pin = chip.config.pins[name];
+    if (!pin || !(spec.operating ?? spec.absolute)) return [];
+    const [allowed, absolute] = [overlap(spec.operating, spec.absolute), overlap(spec.absolute)];
+    return [{ chip, name, pin, spec, allowed, absolute, reported: 'no' }];
   });
 }
 
 /** Too low a voltage counts once it has settled on a board that is powered and enabled. */
-function judgeSettled(context: RuleContext, short: Iterable<Watched>): void {
+function checkSettled(context: RuleContext, low: Iterable<Watched>): void {
   const { bus, chips, power } = context;
   if (!power.value) return;
   const quiet = bus.clock.nextActivityNs === Infinity;
   const allPowered = chips.every(({ parts }) => parts.powered.value);
   // A chip that runs from another's rail is unpowered by design while that one is shut down.
   if (chips.some(({ parts }) => parts.powered.value && parts.enabled?.value === false)) return;
-  for (const watched of short) {
+  for (const watched of low) {
     const { pin, spec } = watched;
     const settled = quiet || (pin.held && !pin.ramping);
-    const starved = quiet && spec.kind === 'supply' && pin.value > OFF_VOLTS;
-    if (isShort(watched) && ((allPowered && settled) || starved)) report(context, watched, false);
+    const undersupplied = quiet && spec.kind === 'supply' && pin.value > OFF_VOLTS;
+    if (isLow(watched) && ((allPowered && settled) || undersupplied))
+      report(context, watched, false);
   }
 }
 
-/** It counts too on the supply of a chip that is in use. Polling one whose supply rises is fine. */
-function judgeInUse(context: RuleContext, watched: Watched, { messages }: Transaction): void {
+/** A low supply also counts when its chip is addressed. Polling one whose supply rises is fine. */
+function checkInUse(context: RuleContext, watched: Watched, { messages }: Transaction): void {
   const { chip, pin, spec } = watched;
-  if (spec.kind !== 'supply' || !chip.ready.value || !isShort(watched)) return;
+  if (spec.kind !== 'supply' || !chip.ready.value || !isLow(watched)) return;
   const used = (message: Message): boolean =>
     context.traffic.chipOf(message) === chip && (message.frames.length > 1 || pin.slope <= 0);
   if (messages.some(used)) report(context, watched, false);
@@ -96,58 +103,45 @@ function judgeInUse(context: RuleContext, watched: Watched, { messages }: Transa
 export function supplies(context: RuleContext): void {
   const { clock } = context.bus;
   const all = context.chips.flatMap(watchedPins);
-  const moved = new Set<Watched>();
+
   /** The pins that are too low, or on their way there. */
-  const short = new Set<Watched>();
+  const low = new Set<Watched>();
 
   const review = (watched: Watched): void => {
-    const { spec, pin } = watched;
-    const now = rangeStatus(spec, pin.value);
+    const { pin } = watched;
+    const now = rangeStatus(watched, pin.value);
     if (now === 'over' || now === 'fatal') report(context, watched, now === 'fatal');
     if (now === 'within') watched.reported = 'no';
-    if (now === 'short' || rangeStatus(spec, pin.endValue) === 'short') short.add(watched);
-    else short.delete(watched);
+    if (now === 'low' || rangeStatus(watched, pin.endValue) === 'low') low.add(watched);
+    else low.delete(watched);
   };
-  // A nanosecond after each thing that the board does, for as long as any pin is short.
-  const later = clock.observerAlarm(() => {
-    judgeSettled(context, short);
-    if (short.size > 0) later.at(clock.nextActivityNs + 1);
+  const recheck = deferChecks(clock, {
+    review,
+    checkSettled: () => checkSettled(context, low),
+    isWaiting: () => low.size > 0,
   });
-  const check = clock.observerAlarm(() => {
-    // Logic that reacts in this same instant, such as overvoltage protection, goes first.
-    if (clock.nextActivityNs === clock.now) return check.after(0);
-    moved.forEach(review);
-    moved.clear();
-    context.traffic.wake();
-    later.after(1);
-  });
-  const recheck = (): void => {
-    if (!check.pending) check.after(0);
-  };
 
   for (const watched of all) {
-    const { pin } = watched;
-    const [min, max] = rangeOf(watched.spec);
+    const { pin, allowed } = watched;
     const onMove = (): void => {
-      const { value, endValue } = pin;
-      const within = value >= min && value <= max && endValue >= min && endValue <= max;
-      if (within && watched.reported === 'no' && !short.has(watched)) return setWindow(min, max);
+      const within = contains(allowed, pin.value) && contains(allowed, pin.endValue);
+      if (within && watched.reported === 'no' && !low.has(watched)) return setWindow(...allowed);
       // Every move counts until the pin is back in range.
       setWindow(Infinity, -Infinity);
-      moved.add(watched);
-      recheck();
+      recheck(watched);
     };
     const setWindow = pin.watchWindow(onMove);
     onMove();
   }
-  context.power.changed.on(recheck);
-  for (const { parts } of context.chips) parts.enabled?.changed.on(recheck);
+  context.power.changed.on(() => recheck());
+  for (const { parts } of context.chips) parts.enabled?.changed.on(() => recheck());
+
   context.traffic.watch(
-    (transaction) => short.forEach((watched) => judgeInUse(context, watched, transaction)),
-    () => short.size > 0,
+    (transaction) => low.forEach((watched) => checkInUse(context, watched, transaction)),
+    () => low.size > 0,
   );
   context.ending.on(() => {
     all.forEach(review);
-    judgeSettled(context, short);
+    checkSettled(context, low);
   });
 }

@@ -7,12 +7,12 @@ import { formatQuantity, formatTime } from '../sim/units.js';
 import type { Moment } from './findings.js';
 import type { RuleContext } from './context.js';
 
-interface Shortfall extends Moment {
+interface Violation extends Moment {
   worstNs: number;
   count: number;
 }
 
-type Shortfalls = Map<TimingParameter, Shortfall>;
+type Violations = Map<TimingParameter, Violation>;
 
 const REMEDIES: Partial<Record<TimingParameter, string>> = {
   'tSU;DAT': 'Set SDA earlier before SCL rises.',
@@ -23,14 +23,14 @@ const REMEDIES: Partial<Record<TimingParameter, string>> = {
 /** Fewer short pulses than this are glitches, not a clock. */
 const BITS_IN_A_BYTE = 8;
 
-/** An interval may have begun at the edge of a spike that a few more have followed. */
+/** An interval may have begun at the edge of a spike before the latest one. */
 const SPIKE_EDGES_KEPT = 14;
 
 const limitOf = ({ definition }: Chip, parameter: TimingParameter): number =>
   definition.bus?.timing[parameter] ?? 0;
 
 const isHidden = (chip: Chip, parameter: TimingParameter, actualNs: number): boolean =>
-  (parameter === 'tLOW' || parameter === 'tHIGH') && actualNs < spikeFilterNs(chip.fitting);
+  (parameter === 'tLOW' || parameter === 'tHIGH') && actualNs < spikeFilterNs(chip.config);
 
 function describe(chip: Chip, parameter: TimingParameter, worstNs: number): string {
   const limitNs = limitOf(chip, parameter);
@@ -40,24 +40,24 @@ function describe(chip: Chip, parameter: TimingParameter, worstNs: number): stri
       ? `allows fSCL up to ${rate(limitNs)}, but it reached ${rate(worstNs)}.`
       : `needs ${parameter} of at least ${formatTime(limitNs)}, but it was as short as ${formatTime(worstNs)}.`;
   const hidden = isHidden(chip, parameter, worstNs)
-    ? ` Its spike filter hides pulses under ${formatTime(spikeFilterNs(chip.fitting))}, so it missed those clocks.`
+    ? ` Its spike filter hides pulses under ${formatTime(spikeFilterNs(chip.config))}, so it missed those clocks.`
     : '';
   return `${broken}${hidden} ${REMEDIES[parameter] ?? 'Slow the bus down, or lengthen that delay.'}`;
 }
 
 /** Checks a chip's limits on the transactions that were meant for it, and no others. */
-class Judge {
+class TimingChecker {
   /** What has been too short since the last STOP. */
-  private readonly recent: Shortfalls = new Map();
+  private readonly recent: Violations = new Map();
   /** The same, without the intervals that a spike began or ended. */
-  private readonly filtered: Shortfalls = new Map();
+  private readonly filtered: Violations = new Map();
   /** Those that may yet turn out to have been ended by a spike. */
   private latest: { parameter: TimingParameter; actualNs: number; moment: Moment }[] = [];
   private spikeEdgesNs: readonly number[] = [];
   /** The pulses that its filter hid since the bus last carried an address. */
-  private readonly hidden: Shortfalls = new Map();
-  private outrun = false;
-  private faulted = false;
+  private readonly hidden: Violations = new Map();
+  private sawFastBus = false;
+  private reported = false;
 
   constructor(
     private readonly chip: Chip,
@@ -71,7 +71,7 @@ class Judge {
     const moment = context.findings.moment();
     this.add(this.recent, parameter, actualNs, moment);
     if (isHidden(chip, parameter, actualNs)) this.add(this.hidden, parameter, actualNs, moment);
-    this.confirm(moment.timeNs - spikeFilterNs(chip.fitting));
+    this.confirm(moment.timeNs - spikeFilterNs(chip.config));
     if (!this.spikeEdgesNs.includes(moment.timeNs - actualNs))
       this.latest.push({ parameter, actualNs, moment });
   }
@@ -86,13 +86,13 @@ class Judge {
     );
   }
 
-  /** Edges on an idle bus, such as from setting up the pins, are no part of a transaction. */
+  /** Edges on an idle bus, such as from setting up the pins, are not part of a transaction. */
   begin(startNs: number): void {
-    this.judgeHidden();
+    this.checkHidden();
     this.confirm(startNs);
-    for (const shortfalls of [this.recent, this.filtered]) {
-      for (const [parameter, { timeNs }] of shortfalls)
-        if (timeNs < startNs && parameter !== 'tHD;STO') shortfalls.delete(parameter);
+    for (const violations of [this.recent, this.filtered]) {
+      for (const [parameter, { timeNs }] of violations)
+        if (timeNs < startNs && parameter !== 'tHD;STO') violations.delete(parameter);
     }
   }
 
@@ -104,16 +104,16 @@ class Judge {
     this.confirm(Infinity);
     if (addresses.some((address) => answersAt(this.chip.parts.device, address)))
       this.raise(intact && messages.every(whole) ? this.filtered : this.recent);
-    else if (addresses.length === 0) this.judgeHidden();
+    else if (addresses.length === 0) this.checkHidden();
     if (addresses.length > 0) this.hidden.clear();
-    this.outrun ||= this.filtered.size > 0;
+    this.sawFastBus ||= this.filtered.size > 0;
     this.recent.clear();
     this.filtered.clear();
   }
 
   finish(): void {
     this.end([]);
-    if (!this.outrun || this.faulted) return;
+    if (!this.sawFastBus || this.reported) return;
     const { label } = this.chip;
     this.context.findings.notes.add(
       `The bus ran faster than ${label} allows, but never while it was addressed.`,
@@ -121,7 +121,7 @@ class Judge {
   }
 
   /** A clock that no chip can see carries no address, so it counts against each of them. */
-  private judgeHidden(): void {
+  private checkHidden(): void {
     if ([...this.hidden.values()].some(({ count }) => count >= BITS_IN_A_BYTE))
       this.raise(this.hidden);
   }
@@ -134,20 +134,20 @@ class Judge {
   }
 
   private add(
-    shortfalls: Shortfalls,
+    violations: Violations,
     parameter: TimingParameter,
     worstNs: number,
     moment: Moment,
   ): void {
-    const known = shortfalls.get(parameter);
-    if (!known) return void shortfalls.set(parameter, { ...moment, worstNs, count: 1 });
+    const known = violations.get(parameter);
+    if (!known) return void violations.set(parameter, { ...moment, worstNs, count: 1 });
     known.worstNs = Math.min(known.worstNs, worstNs);
     known.count++;
   }
 
-  private raise(shortfalls: Shortfalls): void {
+  private raise(violations: Violations): void {
     const { chip, context } = this;
-    for (const [parameter, { worstNs, timeNs, place, count }] of shortfalls) {
+    for (const [parameter, { worstNs, timeNs, place, count }] of violations) {
       const text = (): string => describe(chip, parameter, worstNs);
       context.findings.raise({
         rule: 'timing',
@@ -159,39 +159,43 @@ class Judge {
         place,
         count,
       });
-      this.faulted = true;
+      this.reported = true;
     }
-    shortfalls.clear();
+    violations.clear();
   }
 }
 
 export function busTiming(context: RuleContext): void {
   const { bus, chips, traffic, ending } = context;
   const all = chips.map((chip) => {
-    const judge = new Judge(chip, context);
-    if (chip.slave) bus.portFor(spikeFilterNs(chip.fitting)).spikes.on((one) => judge.spike(one));
-    return judge;
+    const checker = new TimingChecker(chip, context);
+    if (chip.slave) bus.portFor(spikeFilterNs(chip.config)).spikes.on((one) => checker.spike(one));
+    return checker;
   });
-  // Until something is too short there is nothing to judge, and a transaction costs nothing here.
-  let judges: readonly Judge[] = [];
+  // Until something is too short there is nothing to check, and a transaction costs nothing here.
+  let active: readonly TimingChecker[] = [];
   bus.timing.short.on(({ parameter, actualNs }) => {
-    judges = all;
-    traffic.wake();
-    for (const judge of judges) judge.note(parameter, actualNs);
+    active = all;
+
+    for (const checker of active) checker.note(parameter, actualNs);
   });
   // What looks like a START or a STOP may be a spike, in a transaction that is still open.
   bus.monitor.opened.on((startNs) => {
-    if (judges.length > 0 && bus.views.settled) for (const judge of judges) judge.begin(startNs);
+    if (active.length > 0 && bus.views.settled)
+      for (const checker of active) checker.begin(startNs);
   });
   traffic.watch(
     (transaction) => {
-      for (const judge of judges)
-        judge.end(transaction.messages, transaction.stopped && !bus.views.misread.has(transaction));
+      for (const checker of active)
+        checker.end(
+          transaction.messages,
+          transaction.stopped && !bus.views.misread.has(transaction),
+        );
     },
-    () => judges.length > 0,
+    () => active.length > 0,
   );
-  bus.monitor.idleStops.on(() => bus.views.settled && judges.forEach((judge) => judge.end([])));
-  ending.on(() => judges.forEach((judge) => judge.finish()));
+  bus.monitor.idleStops.on(() => bus.views.settled && active.forEach((checker) => checker.end([])));
+  ending.on(() => active.forEach((checker) => checker.finish()));
 }
 
 /**

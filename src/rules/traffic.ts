@@ -12,10 +12,10 @@ export interface ProbeRun {
   addresses: number;
   lastAddress: number;
   tries: number;
-  /** What to do if it turns out to be no scan. */
-  readonly held: (() => void)[];
-  /** What to do if it turns out to be one. */
-  readonly awaited: (() => void)[];
+  /** Actions to run if it turns out not to be a scan. */
+  readonly ifNotScan: (() => void)[];
+  /** Actions to run if it turns out to be one. */
+  readonly ifScan: (() => void)[];
 }
 
 export const isScan = (run: ProbeRun | undefined): boolean =>
@@ -27,7 +27,7 @@ function probedAddress({ messages }: Transaction): number | undefined {
 }
 
 /** A whole write that one modelled chip ACKed throughout, which most rules need not look at. */
-function isRoutine({ frames, cut }: Message): boolean {
+function isAckedWrite({ frames, cut }: Message): boolean {
   for (let at = 0; at < frames.length; at++) {
     const { ack, reply, rival } = frames[at] as Frame;
     if (ack !== true || reply === undefined || rival !== undefined) return false;
@@ -35,10 +35,11 @@ function isRoutine({ frames, cut }: Message): boolean {
   return cut === '' && frames[0] !== undefined && (frames[0].value & 1) === 0;
 }
 
-/** The address of a transaction that is one routine write, no probe, and all that its chip wanted. */
+/** The address of a plain write: one complete, ACKed message that is too long to be a probe. */
 function plainWriteTo({ messages, stopped }: Transaction): number | undefined {
   const only = messages[0];
-  if (!stopped || only === undefined || messages.length > 1 || !isRoutine(only)) return undefined;
+  if (!stopped || only === undefined || messages.length > 1 || !isAckedWrite(only))
+    return undefined;
   const { frames } = only;
   const reply = frames.length > 2 ? frames[frames.length - 1]?.reply : undefined;
   const complete = reply !== undefined && reply.awaits === undefined && !reply.ignored;
@@ -52,7 +53,7 @@ interface Waiter {
 
 /** The bus's transactions, sorted out for the rules. */
 export class Traffic {
-  /** Those with anything in them but routine writes. They come here first. */
+  /** Those with a read, a NACK, a broken byte or no STOP. This emits before the watchers run. */
   readonly unusual = new Emitter<Transaction>();
   /** The run of probes that the present transaction is part of, if it is a probe. */
   probes: ProbeRun | undefined = undefined;
@@ -60,7 +61,7 @@ export class Traffic {
   longestNs = 0;
   private readonly watched = new Emitter<Transaction>();
   private readonly waiters: Waiter[] = [];
-  private mayBeWaiting = true;
+
   /** The addresses that have had a plain write. */
   private readonly written = new Uint8Array(0x80);
   private readonly byId: ReadonlyMap<string | undefined, Chip>;
@@ -73,22 +74,17 @@ export class Traffic {
       if (durationNs > this.longestNs) this.longestNs = durationNs;
       const address = plainWriteTo(transaction);
       if (address === undefined || this.written[address] === 0) this.take(transaction, address);
-      else if (this.mayBeWaiting) this.takePlain(transaction);
+      else this.takePlain(transaction);
     });
   }
 
   /**
    * Has a rule review each transaction. Most are plain writes to an address that has had one
-   * before, and it is spared those unless it `isWaiting` for something.
+   * before, and those are skipped unless the rule `isWaiting`, which is asked at each one.
    */
   watch(review: Waiter['review'], isWaiting?: Waiter['isWaiting']): void {
     this.watched.on(review);
     if (isWaiting) this.waiters.push({ review, isWaiting });
-  }
-
-  /** A rule has begun to wait because of something other than a transaction. */
-  wake(): void {
-    this.mayBeWaiting = true;
   }
 
   /** The modelled chip that a message was for. */
@@ -101,7 +97,7 @@ export class Traffic {
     return isScan(this.probes);
   }
 
-  /** It is a probe that a scan may yet be made of. */
+  /** It is a probe that may turn out to be part of a scan. */
   get mayBeScanning(): boolean {
     return this.probes !== undefined;
   }
@@ -109,40 +105,34 @@ export class Traffic {
   /** Does `action` once the present transaction is known to be part of a scan. */
   ifScan(action: () => void): void {
     if (this.scanning) action();
-    else this.probes?.awaited.push(action);
+    else this.probes?.ifScan.push(action);
   }
 
   /** Does `action` now or, if the present transaction may be part of a scan, once it is not. */
   unlessScan(action: () => void): void {
     if (!this.probes) action();
-    else if (!isScan(this.probes)) this.probes.held.push(action);
+    else if (!isScan(this.probes)) this.probes.ifNotScan.push(action);
   }
 
   /** Ends the present run of probes. */
   settle(): void {
     const run = this.probes;
     this.probes = undefined;
-    if (run && !isScan(run)) for (const action of run.held) action();
+    if (run && !isScan(run)) for (const action of run.ifNotScan) action();
   }
 
   private take(transaction: Transaction, plainAddress: number | undefined): void {
     if (plainAddress !== undefined && transaction.messages.some((message) => this.chipOf(message)))
       this.written[plainAddress] = 1;
-    this.mayBeWaiting = true;
     this.follow(probedAddress(transaction));
-    if (!transaction.stopped || !transaction.messages.every(isRoutine))
+    if (!transaction.stopped || !transaction.messages.every(isAckedWrite))
       this.unusual.emit(transaction);
     this.watched.emit(transaction);
   }
 
   private takePlain(transaction: Transaction): void {
     this.settle();
-    this.mayBeWaiting = false;
-    for (const { isWaiting, review } of this.waiters) {
-      if (!isWaiting()) continue;
-      this.mayBeWaiting = true;
-      review(transaction);
-    }
+    for (const { isWaiting, review } of this.waiters) if (isWaiting()) review(transaction);
   }
 
   private follow(address: number | undefined): void {
@@ -150,12 +140,12 @@ export class Traffic {
     if (address === undefined) return this.settle();
     if (run && address > run.lastAddress) {
       Object.assign(run, { addresses: run.addresses + 1, lastAddress: address, tries: 1 });
-      if (isScan(run)) for (const action of run.awaited.splice(0)) action();
+      if (isScan(run)) for (const action of run.ifScan.splice(0)) action();
     } else if (run?.lastAddress === address && run.tries < MAX_TRIES) {
       run.tries++;
     } else {
       this.settle();
-      this.probes = { addresses: 1, lastAddress: address, tries: 1, held: [], awaited: [] };
+      this.probes = { addresses: 1, lastAddress: address, tries: 1, ifNotScan: [], ifScan: [] };
     }
   }
 }

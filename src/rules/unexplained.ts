@@ -5,7 +5,7 @@
 import type { Chip } from '../chips/chip.js';
 import { dataOf, firstNack, isRead } from '../i2c/transaction.js';
 import { formatTime, hex, plural } from '../sim/units.js';
-import { isMeant, RELEASED } from './framing.js';
+import { isIntended, RELEASED } from './framing.js';
 import { Retries } from './retries.js';
 import type { RuleContext } from './context.js';
 
@@ -40,12 +40,12 @@ export function otherNacks({ traffic, findings, ending, intent }: RuleContext): 
           nack === 'reserved' && nacked.value !== RELEASED && !findings.has('reserved-access');
         if (why === undefined || (nack !== 'other' && !unreported) || intent()?.expectsNack)
           continue;
-        const meant = intent()?.writes?.[0]?.bytes ?? bytes;
+        const intended = intent()?.writes?.[0]?.bytes ?? bytes;
         traffic.unlessScan(() => {
           const pending = pendingFor.get(chip) ?? new Retries<Nacks>();
           pendingFor.set(chip, pending);
           const again = (earlier: Nacks): boolean => (earlier.count++, false);
-          pending.nacked(meant, () => ({ timeNs, why, count: 1 }), again);
+          pending.nacked(intended, () => ({ timeNs, why, count: 1 }), again);
         });
       }
     },
@@ -66,7 +66,7 @@ export function otherNacks({ traffic, findings, ending, intent }: RuleContext): 
 
 /** FFh is what a bus clear looks like, so a chip does not report it when it NACKs one. */
 export function nackedOnes({ traffic, findings, ending, intent }: RuleContext): void {
-  const doubts = new Map<Chip, Nacks>();
+  const ambiguous = new Map<Chip, Nacks>();
   traffic.unusual.on(({ messages, timeNs }) => {
     for (const message of messages) {
       const [chip, nacked] = [traffic.chipOf(message), firstNack(message)];
@@ -74,23 +74,23 @@ export function nackedOnes({ traffic, findings, ending, intent }: RuleContext): 
       if (!chip || nacked?.value !== RELEASED || (nack !== 'reserved' && nack !== 'extra-byte'))
         continue;
       const whole = nacked === message.frames.at(-1) && message.cut === '' && !message.ackCut;
-      const meant = isMeant(message, messages, intent());
+      const intended = isIntended(message, messages, intent());
       const moment = findings.moment(timeNs);
-      if (meant && nack === 'reserved') {
+      if (intended && nack === 'reserved') {
         const text = `NACKed ffh, because ${why}. Check that the register byte comes before the data.`;
         traffic.unlessScan(() =>
           findings.raise({ rule: 'reserved-access', chip, text, ...moment }),
         );
       }
-      if (meant || !whole || intent()?.bareStop) continue;
-      const doubt = doubts.get(chip) ?? { timeNs, why, count: 0 };
-      doubts.set(chip, { ...doubt, count: doubt.count + 1 });
+      if (intended || !whole || intent()?.bareStop) continue;
+      const nacks = ambiguous.get(chip) ?? { timeNs, why, count: 0 };
+      ambiguous.set(chip, { ...nacks, count: nacks.count + 1 });
     }
   });
   ending.on(() => {
-    for (const [{ label }, doubt] of doubts)
+    for (const [{ label }, nacks] of ambiguous)
       findings.notes.add(
-        `${label} NACKed ffh ${howOften(doubt)} (${doubt.why}). The wire does not show whether that was a bus clear, or a byte that was meant.`,
+        `${label} NACKed ffh ${howOften(nacks)} (${nacks.why}). The wire does not show whether that was a bus clear, or a data byte.`,
       );
   });
 }
@@ -115,11 +115,11 @@ export function ignoredBytes({ traffic, findings, ending }: RuleContext): void {
 const MAX_NAMED = 4;
 
 /** The note for addresses at which nothing answered. */
-export function noAnswerNote(strays: readonly [number, Omit<Nacks, 'why'>][]): string {
-  const named = strays
+export function noAnswerNote(addresses: readonly [number, Omit<Nacks, 'why'>][]): string {
+  const named = addresses
     .slice(0, MAX_NAMED)
     .map(([address, nacks]) => `${hex(address)}h (${howOften(nacks)})`);
-  const more = strays.length - named.length;
+  const more = addresses.length - named.length;
   return (
     `Nothing answered at ${named.join(', ')}${more > 0 ? ` and ${more} more` : ''}, so whatever was sent there is lost. ` +
     "If another device has that address, list it under the board's devices."

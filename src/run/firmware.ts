@@ -8,7 +8,7 @@ export const RESET = 'reset';
 
 /** What ends firmware that does not end by itself. */
 export interface Limits {
-  /** Virtual time, from its reset. Being stopped by this is no failure. */
+  /** Virtual time, from its reset. Being stopped by this is not a failure. */
   readonly forNs?: number;
   /** Wall time. */
   readonly timeoutMs?: number;
@@ -31,12 +31,12 @@ export interface Ending {
   /** Why that fails the run, if it does; and the same in a few words, with no time in them. */
   readonly problem?: string;
   readonly brief?: string;
-  /** The twin stopped it for that problem, so a transfer that was open is no further mistake. */
+  /** The twin stopped it for that problem, so a transfer that was open is not reported too. */
   readonly cutShort?: boolean;
   /** Where in its source it was. */
   readonly place?: Place;
   readonly notes?: readonly string[];
-  /** What to check if nothing reached a chip. Without this, that is no failure. */
+  /** What to check if nothing reached a chip. Without this, that is not a failure. */
   readonly whatToCheck?: string;
   /** The end of what it printed, if that was captured. */
   readonly output?: string;
@@ -70,7 +70,7 @@ export interface Firmware {
    * call is a reset of the MCU alone.
    */
   run(target: Target, limits: Limits): Promise<Ending>;
-  /** Whether it can clock SCL by hand. Without this, it can. */
+  /** Whether it can bit-bang SCL. The default is true. */
   canClearBus?(plan: BoardPlan): boolean;
   /** Frees what it keeps from one run to the next. */
   close?(): Promise<void>;

@@ -1,22 +1,22 @@
 import { Board } from '../board/board.js';
 import type { Failure } from '../board/failures.js';
-import { type BackgroundProcedure, perform, performBeside } from '../board/procedures.js';
+import { type BackgroundProcedure, perform, performInBackground } from '../board/procedures.js';
 import type { Settings } from '../board/settings.js';
 import { type Verdict, verdictOf } from '../board/verdict.js';
-import type { Cut } from '../rules/context.js';
+import type { CutOff } from '../rules/context.js';
 import { ms } from '../sim/units.js';
 import { Player } from '../trace/player.js';
 import { checkSignals, mergeSettings } from '../trace/scenario.js';
 import type { Ending, Firmware, Limits, Target } from './firmware.js';
 import { formatTail, lastLines, type OutputTail } from './output-tail.js';
 import type { Setup } from './setup.js';
-import { findWhatWasMeant, type Rerun } from './trials.js';
+import { findIntendedWrites, type Rerun } from './trials.js';
 
 /** SMBus's longest tTIMEOUT, by which every device on such a bus has given a transfer up. */
 const ABANDONED_NS = ms(35);
 const MAX_OUTPUT_LINES = 100;
 
-/** One power-on of a board: how it begins, ends and is judged, whoever asks for it. */
+/** One power-on of a board: how it begins, ends and gets its verdict, for every kind of caller. */
 export class Run implements Target {
   readonly board: Board;
   /** Plays the scenario beside the firmware. */
@@ -55,7 +55,7 @@ export class Run implements Target {
   /** Starts the scenario beside the firmware, unless that has been done. */
   begin(): this {
     const { beside } = this.setup;
-    if (beside) this.beside ??= performBeside(this.board, this.besidePlayer.play(beside));
+    if (beside) this.beside ??= performInBackground(this.board, this.besidePlayer.play(beside));
     return this;
   }
 
@@ -68,8 +68,8 @@ export class Run implements Target {
     if (repeatable) nackLog.keep();
     this.ending = await firmware.run(this.begin(), limits);
     const completed = this.ending.how !== 'interrupted' && this.ending.how !== 'timeout';
-    if (repeatable && completed) await findWhatWasMeant(nackLog, this.rerun(firmware, limits));
-    nackLog.judgeKept();
+    if (repeatable && completed) await findIntendedWrites(nackLog, this.rerun(firmware, limits));
+    nackLog.checkKept();
     return this;
   }
 
@@ -79,11 +79,11 @@ export class Run implements Target {
     action(this.board);
   }
 
-  /** Plays out the scenario beside, lets stores complete, and judges all that is pending. */
+  /** Plays out the scenario beside, lets stores complete, and runs the pending checks. */
   finish(): this {
     const { board } = this;
     if (board.ended) return this;
-    this.judgeEnding();
+    this.checkEnding();
     board.findings.place = undefined;
     board.finish(this.cut, () => {
       this.beside?.complete();
@@ -110,7 +110,7 @@ export class Run implements Target {
     };
   }
 
-  private judgeEnding(): void {
+  private checkEnding(): void {
     const { failures, findings, reached } = this.board;
     const { problem, place, notes = [], whatToCheck } = this.ending;
     const before = failures.all.length;
@@ -125,7 +125,7 @@ export class Run implements Target {
     for (const note of notes) findings.notes.add(note);
   }
 
-  private get cut(): Cut {
+  private get cut(): CutOff {
     const { how } = this.ending;
     if (how === 'breaks-off') return 'capture';
     if (this.ending.cutShort) return 'firmware';
@@ -133,7 +133,7 @@ export class Run implements Target {
     return fromOutside && !this.transferAbandoned ? 'firmware' : undefined;
   }
 
-  /** A transfer is open, and has been still for longer than the firmware has ever come back from. */
+  /** A transfer is open, and the wires have been idle for too long for it to continue. */
   private get transferAbandoned(): boolean {
     const { bus, longestTransactionNs } = this.board;
     const timeoutNs = Math.max(ABANDONED_NS, 2 * longestTransactionNs);

@@ -1,30 +1,30 @@
 import type { Board } from '../board/board.js';
-import { sitOut } from '../board/procedures.js';
+import { waitOut } from '../board/procedures.js';
 import { placed } from '../sim/errors.js';
 import { type Outcome, Player } from '../trace/player.js';
 import type { Line } from '../trace/statement.js';
 import type { Ending, Firmware, Limits } from './firmware.js';
-import { CheckWatch } from './unchecked.js';
+import { CheckTracker } from './unchecked.js';
 
 interface ScenarioOptions {
   /** The wall clock, without which there is no timeout. */
   readonly nowMs?: () => number;
-  /** Gives what is told of each line as it is played. */
+  /** Returns a listener for the outcome of each line. */
   readonly watch?: (board: Board) => (outcome: Outcome) => void;
-  /** Is told, every so often, how many lines have been played. */
+  /** Called periodically with the number of lines played. */
   readonly onProgress?: (played: number) => void;
-  /** Is told, every so often, that one line is taking a long time on the wall clock. */
+  /** Called periodically while one line is taking a long time on the wall clock. */
   readonly onSlowLine?: (board: Board) => void;
 }
 
-/** Thrown through the master, to leave a line where it is. */
+/** Thrown through the master, to abort a line part-way. */
 class Interruption extends Error {
   constructor(readonly ending: Ending) {
     super();
   }
 }
 
-const STEPS_BETWEEN_LOOKS = 256;
+const STEPS_BETWEEN_CHECKS = 256;
 const SLOW_LINE_MS = 10_000;
 
 function play(
@@ -41,27 +41,27 @@ function play(
   });
   const interrupt = (): void => alarm.after(0);
   signal?.addEventListener('abort', interrupt);
-  const checks = new CheckWatch();
+  const checks = new CheckTracker();
   let steps = 0;
   let lineSeenMs: number | undefined;
   let played = 0;
-  const look = (): number => {
+  const checkTimeout = (): number => {
     onProgress?.(played);
-    const lookMs = nowMs();
-    if (lookMs <= deadlineMs) return lookMs;
+    const checkedMs = nowMs();
+    if (checkedMs <= deadlineMs) return checkedMs;
     throw new Interruption({ how: 'timeout', problem: 'The scenario timed out. Raise --timeout.' });
   };
   player.outcomes.on(() => {
     lineSeenMs = undefined;
-    if (++played % STEPS_BETWEEN_LOOKS === 0) look();
+    if (++played % STEPS_BETWEEN_CHECKS === 0) checkTimeout();
   });
   try {
     for (const pause of player.play(checks.follow(lines))) {
-      sitOut(board, pause);
-      if (++steps % STEPS_BETWEEN_LOOKS !== 0) continue;
-      const lookMs = look();
-      if (lookMs - (lineSeenMs ??= lookMs) < SLOW_LINE_MS) continue;
-      lineSeenMs = lookMs;
+      waitOut(board, pause);
+      if (++steps % STEPS_BETWEEN_CHECKS !== 0) continue;
+      const checkedMs = checkTimeout();
+      if (checkedMs - (lineSeenMs ??= checkedMs) < SLOW_LINE_MS) continue;
+      lineSeenMs = checkedMs;
       onSlowLine?.(board);
     }
     const gap = checks.gap(board);

@@ -11,7 +11,7 @@ export interface Setup {
   readonly settings: Settings;
   /** Stimuli and expectations that are played alongside the firmware. */
   readonly beside?: Iterable<Line>;
-  /** What is judged at the end. */
+  /** What is checked at the end. */
   readonly expectations?: readonly Line[];
   /** Lines whose names and values are tried on the board before anything is played. */
   readonly named?: readonly Line[];

@@ -6,9 +6,9 @@ import type { Board } from '../board/board.js';
 import { type Chip, spikeFilterNs } from '../chips/chip.js';
 import type { Device, Reply, Sent } from '../i2c/device.js';
 import { addressOf, dataOf, isRead, type Transaction } from '../i2c/transaction.js';
+import type { AckEvent, ChipEvent, Intended, NackEvent } from '../rules/nack-events.js';
 import type { NackLog } from '../rules/nack-log.js';
-import { meantFor } from '../rules/lost-transfers.js';
-import type { ChipEvent, Delivery, Meant, Refusal } from '../rules/lost-writes.js';
+import { intendedFor } from '../rules/lost-transfers.js';
 import { ms, us } from '../sim/units.js';
 
 /**
@@ -26,7 +26,7 @@ const MAX_TRIALS = 8;
 const WRITE_NS = ms(200);
 const ACK: Reply = {};
 
-/** ACKs in a chip's place the writes that it is too busy for, while `wanted` says so. */
+/** ACKs the writes that a chip NACKs as busy or not ready, while `wanted` is true. */
 class ForcedAck implements Device {
   private forcing = false;
 
@@ -35,7 +35,7 @@ class ForcedAck implements Device {
     private readonly chip: Chip,
     private readonly wanted: () => boolean,
   ) {
-    board.bus.attach(chip.id, this, spikeFilterNs(chip.fitting));
+    board.bus.attach(chip.id, this, spikeFilterNs(chip.config));
   }
 
   get address(): number {
@@ -48,14 +48,14 @@ class ForcedAck implements Device {
 
   addressed(read: boolean): Reply {
     this.forcing = false;
-    return read ? { nack: 'other', ...this.refusal } : this.write();
+    return read ? { nack: 'other', ...this.chipNack } : this.write();
   }
 
   write(): Reply {
-    const { refusal } = this;
-    const occupied = refusal?.nack === 'busy' || refusal?.nack === 'not-ready';
+    const { chipNack } = this;
+    const occupied = chipNack?.nack === 'busy' || chipNack?.nack === 'not-ready';
     this.forcing ||= occupied && this.wanted();
-    return this.forcing ? ACK : (refusal ?? ACK);
+    return this.forcing ? ACK : (chipNack ?? ACK);
   }
 
   read(): Sent {
@@ -63,27 +63,28 @@ class ForcedAck implements Device {
   }
 
   /** The chip is ahead of it on the bus, so has answered this byte already. */
-  private get refusal(): Reply | undefined {
+  private get chipNack(): Reply | undefined {
     const reply = this.board.bus.monitor.frame?.reply;
     return reply?.nack ? reply : undefined;
   }
 }
 
-const isBlind = (event: ChipEvent): event is Refusal => event.kind === 'refusal' && !event.meant;
+const hasUnknownBytes = (event: ChipEvent): event is NackEvent =>
+  event.kind === 'nack' && !event.intended;
 
-const writesTo = (id: string, events: readonly ChipEvent[]): Delivery[] =>
+const writesTo = (id: string, events: readonly ChipEvent[]): AckEvent[] =>
   events.filter(
-    (event): event is Delivery =>
-      event.kind === 'delivery' && event.chip.id === id && event.bytes.length > 0,
+    (event): event is AckEvent =>
+      event.kind === 'ack' && event.chip.id === id && event.bytes.length > 0,
   );
 
 /**
  * One run with chips that are never busy clears every NACK at once, for as long as the firmware
  * sends them exactly what was ACKed in the real run.
  */
-async function clearHarmless(events: ChipEvent[], blind: Refusal[], rerun: Rerun): Promise<void> {
-  const chips = new Set(blind.map(({ chip }) => chip));
-  const lastNs = blind.at(-1)?.timeNs ?? 0;
+async function clearPolls(events: ChipEvent[], unknown: NackEvent[], rerun: Rerun): Promise<void> {
+  const chips = new Set(unknown.map(({ chip }) => chip));
+  const lastNs = unknown.at(-1)?.timeNs ?? 0;
   const trial = await rerun(lastNs + WRITE_NS, (board) => {
     for (const chip of board.chips) {
       if (chip.parts.nvm) chip.parts.nvm.writeTimeNs = 1;
@@ -93,44 +94,45 @@ async function clearHarmless(events: ChipEvent[], blind: Refusal[], rerun: Rerun
   if (!trial) return;
   for (const chip of chips) {
     const real = writesTo(chip.id, events);
-    const meant = writesTo(chip.id, trial.nackLog.kept ?? []);
-    const differs = meant.findIndex(({ bytes }, at) => bytes.join() !== real[at]?.bytes.join());
+    const intended = writesTo(chip.id, trial.nackLog.kept ?? []);
+    const differs = intended.findIndex(({ bytes }, at) => bytes.join() !== real[at]?.bytes.join());
     const clearedNs =
       differs < 0
-        ? (real[meant.length]?.timeNs ?? Infinity)
+        ? (real[intended.length]?.timeNs ?? Infinity)
         : (real[differs - 1]?.timeNs ?? -Infinity);
-    for (const refusal of blind)
-      if (refusal.chip === chip && refusal.timeNs <= clearedNs) refusal.meant = { writes: [] };
+    for (const nackEvent of unknown)
+      if (nackEvent.chip === chip && nackEvent.timeNs <= clearedNs)
+        nackEvent.intended = { writes: [] };
   }
 }
 
 /** Runs the firmware as before up to one NACK, and ACKs that. Undefined if it never got there. */
-async function reveal(
-  { chip: { id }, timeNs, index }: Refusal,
+async function rerunWithAck(
+  { chip: { id }, timeNs, index }: NackEvent,
   rerun: Rerun,
-): Promise<Meant | undefined> {
-  let meant: Meant | undefined;
+): Promise<Intended | undefined> {
+  let intended: Intended | undefined;
   await rerun(timeNs + WRITE_NS, (board, stop) => {
     const { monitor } = board.bus;
     const chip = board.chips.find((other) => other.id === id) as Chip;
-    const isIt = (transaction: Transaction | undefined): boolean =>
+    const isTarget = (transaction: Transaction | undefined): boolean =>
       transaction?.timeNs === timeNs && transaction.messages.length > index;
-    new ForcedAck(board, chip, () => isIt(monitor.current));
+    new ForcedAck(board, chip, () => isTarget(monitor.current));
     monitor.transactions.on((transaction) => {
-      if (!isIt(transaction)) return;
+      if (!isTarget(transaction)) return;
       const writes = transaction.messages
         .slice(index)
         .filter((message) => !isRead(message))
         .map((message) => ({ address: addressOf(message) ?? -1, bytes: dataOf(message) }));
-      meant = meantFor(chip, writes);
+      intended = intendedFor(chip, writes);
       stop();
     });
   });
-  return meant;
+  return intended;
 }
 
 /** NACKs from one place at one rate are a loop. */
-function continues(loop: readonly Refusal[], { timeNs, place }: Refusal): boolean {
+function continuesLoop(loop: readonly NackEvent[], { timeNs, place }: NackEvent): boolean {
   const [before, last] = [loop.at(-2), loop.at(-1)];
   const pauseNs = timeNs - (last?.timeNs ?? NaN);
   const usualNs = last && before ? last.timeNs - before.timeNs : pauseNs;
@@ -139,15 +141,15 @@ function continues(loop: readonly Refusal[], { timeNs, place }: Refusal): boolea
 }
 
 /** Single NACKs come first. Of a long loop, only the first and the last are tried. */
-function worthTrying(events: readonly ChipEvent[]): Refusal[] {
-  const loops: Refusal[][] = [];
-  const running = new Map<Chip, Refusal[]>();
+function chooseNacks(events: readonly ChipEvent[]): NackEvent[] {
+  const loops: NackEvent[][] = [];
+  const running = new Map<Chip, NackEvent[]>();
   for (const event of events) {
-    if (event.kind === 'delivery') running.delete(event.chip);
-    if (!isBlind(event)) continue;
+    if (event.kind === 'ack') running.delete(event.chip);
+    if (!hasUnknownBytes(event)) continue;
     const loop = running.get(event.chip);
-    if (loop && continues(loop, event)) loop.push(event);
-    else running.set(event.chip, loops[loops.push([event]) - 1] as Refusal[]);
+    if (loop && continuesLoop(loop, event)) loop.push(event);
+    else running.set(event.chip, loops[loops.push([event]) - 1] as NackEvent[]);
   }
   const ends = loops
     .sort((a, b) => a.length - b.length)
@@ -157,11 +159,11 @@ function worthTrying(events: readonly ChipEvent[]): Refusal[] {
 }
 
 /** Fills in the bytes that the firmware meant to send, for each NACKed message in the log. */
-export async function findWhatWasMeant(nackLog: NackLog, rerun: Rerun): Promise<void> {
+export async function findIntendedWrites(nackLog: NackLog, rerun: Rerun): Promise<void> {
   const events = nackLog.kept ?? [];
-  const blind = events.filter(isBlind);
-  if (blind.length > 2) await clearHarmless(events, blind, rerun);
-  for (const refusal of worthTrying(events).slice(0, MAX_TRIALS))
-    refusal.meant = await reveal(refusal, rerun);
+  const unknown = events.filter(hasUnknownBytes);
+  if (unknown.length > 2) await clearPolls(events, unknown, rerun);
+  for (const nackEvent of chooseNacks(events).slice(0, MAX_TRIALS))
+    nackEvent.intended = await rerunWithAck(nackEvent, rerun);
   nackLog.whyUnknown ||= `, and the firmware is run again for at most ${MAX_TRIALS} NACKs to find out`;
 }

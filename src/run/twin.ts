@@ -62,7 +62,7 @@ export interface Twin {
     cycle(): void;
   };
   readonly timeNs: number;
-  /** What has been raised so far. Some mistakes can only be judged at `finish`. */
+  /** What has been raised so far. Some mistakes can only be found at `finish`. */
   readonly findings: readonly Finding[];
   get<Name extends string>(signal: Name): ValueOf<Name>;
   /** Drives a supply, pin, load or the temperature; forces a net; or presets NVM. No time passes. */
@@ -75,7 +75,7 @@ export interface Twin {
   wait(duration: Duration): void;
   /** Factory-fresh chips, and the seed's next panel. */
   newPanel(): void;
-  /** Ends the run: lets stores complete, judges what is pending, and completes the streams. */
+  /** Ends the run: lets stores complete, runs the pending checks, and completes the streams. */
   finish(): Verdict;
   /** The present value, and then each change and both ends of each ramp; or regular samples. */
   signal$<Name extends string>(

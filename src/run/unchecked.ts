@@ -7,7 +7,7 @@ const isExpectation = ({ kind }: Statement): boolean =>
   kind === 'expect' || kind === 'expect-finding';
 
 /** Whether a line says what a slave must answer. */
-const pinsAnswer = (statement: Statement): boolean =>
+const expectsAnswer = (statement: Statement): boolean =>
   'pattern' in statement &&
   statement.pattern.messages.some((message) =>
     message.frames.some(({ value, ack }, index) =>
@@ -15,8 +15,8 @@ const pinsAnswer = (statement: Statement): boolean =>
     ),
   );
 
-/** Tells when a scenario would pass only because it checked nothing. */
-export class CheckWatch {
+/** Detects when a scenario would pass only because it checked nothing. */
+export class CheckTracker {
   private expected = false;
   private answered = false;
   /** The first expectation, or else the first transfer, that a `repeat 0` left out. */
@@ -31,7 +31,7 @@ export class CheckWatch {
       else if (statement.kind === 'end') counts.pop();
       else if (!counts.includes(0)) {
         this.expected ||= isExpectation(statement);
-        this.answered ||= pinsAnswer(statement);
+        this.answered ||= expectsAnswer(statement);
       } else if (
         isExpectation(statement) ? !this.skipsExpectation : usesBus(statement) && !this.skipped
       ) {

@@ -1,11 +1,11 @@
 import { Emitter } from './emitter.js';
 
-/** Anything that says when it has changed: a cell or a net. */
+/** Anything that emits when it changes: a cell or a net. */
 export interface Changing {
   readonly changed: Emitter;
 }
 
-/** A discrete value that tells its listeners when it changes. */
+/** A discrete value that notifies its listeners when it changes. */
 export class Cell<T> implements Changing {
   readonly changed = new Emitter();
 

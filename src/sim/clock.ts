@@ -1,6 +1,6 @@
 import { InputError } from './errors.js';
 
-/** A board that rings this many alarms with nothing from outside is oscillating. */
+/** A board that rings this many alarms with no external stimulus is oscillating. */
 const MAX_RINGS_WITHOUT_STIMULUS = 100_000;
 
 export function feedbackError(): InputError {
@@ -19,7 +19,7 @@ export class Alarm {
   constructor(
     private readonly clock: Clock,
     readonly ring: () => void,
-    /** An observer's alarm is no part of the board, so nothing waits for it. */
+    /** An observer's alarm is not part of the board, so it does not keep the board from settling. */
     readonly observer: boolean,
     /** It only ends a ramp, so it neither reads nor moves the bus's wires. */
     readonly endsRamp = false,
@@ -55,7 +55,7 @@ export class Clock {
   nextNs = Infinity;
   /** True inside an alarm, where time must not be moved. */
   ringing = false;
-  /** How many stimuli there have been, which tells apart those of one instant. */
+  /** A count of the stimuli, which distinguishes several in one instant. */
   stimuli = 0;
   // A sorted list: a board has only a few alarms pending at once.
   private first: Alarm | undefined = undefined;
@@ -83,7 +83,7 @@ export class Clock {
     return alarm?.atNs ?? Infinity;
   }
 
-  /** Notes a stimulus from outside, which accounts for the activity that follows. */
+  /** Records an external stimulus, which restarts the check for oscillation. */
   provoke(): void {
     this.ringsSinceStimulus = 0;
     this.stimuli++;
@@ -135,4 +135,13 @@ export class Clock {
       this.nextNs = alarm ? alarm.atNs : Infinity;
     }
   }
+}
+
+/** An observer's alarm that rings only after all of the board's events of that instant. */
+export function endOfInstantAlarm(clock: Clock, ring: () => void): Alarm {
+  const alarm = clock.observerAlarm(() => {
+    if (clock.nextActivityNs === clock.now) alarm.after(0);
+    else ring();
+  });
+  return alarm;
 }

@@ -2,9 +2,9 @@ export type Unsubscribe = () => void;
 
 type Listener<T> = (event: T) => void;
 
-/** Plain listeners, called in the order in which they came. */
+/** Plain listeners, called in the order in which they were added. */
 export class Emitter<T = void> {
-  // Only ever added to or replaced, so that a listener may come or leave during an emit.
+  // Only ever added to or replaced, so that a listener may be added or removed during an emit.
   private listeners: Listener<T>[] = [];
   /** Whether anyone is listening. */
   observed = false;

@@ -31,7 +31,7 @@ export class InputError extends Error {
   }
 }
 
-/** Goes by name, since a user's chip may have been built on another copy of this package. */
+/** Compares the name, since a user's chip may have been built on another copy of this package. */
 export function isInputError(error: unknown): error is InputError {
   return error instanceof Error && error.name === 'InputError';
 }
@@ -42,7 +42,7 @@ export function placed(error: unknown, place: Place | undefined): unknown {
   return new InputError(error.problem, error.remedy, place);
 }
 
-/** Runs `action`, and blames `place` for any bad input that it meets. */
+/** Runs `action`, and gives `place` to any InputError that it throws. */
 export function at<T>(place: Place | undefined, action: () => T): T {
   try {
     return action();

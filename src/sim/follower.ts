@@ -25,8 +25,8 @@ class Follower {
   private readonly rise: Rate;
   private readonly fall: Rate;
   private readonly floor: Net | undefined;
-  /** A slope that it can always keep up with; negative if none is known. */
-  private readonly easySlope: number;
+  /** A slope that it can always track; negative if none is known. */
+  private readonly maxTrackedSlope: number;
   // While one change spreads, each update starts from the same value, so that a glitch of no width
   // leaves no charge behind.
   private instantNs = NaN;
@@ -41,7 +41,7 @@ class Follower {
     this.rise = rise;
     this.fall = fall;
     this.floor = floor;
-    this.easySlope = perNs(Math.min(fixedRate(rise), fixedRate(fall)));
+    this.maxTrackedSlope = perNs(Math.min(fixedRate(rise), fixedRate(fall)));
     this.clock = target.clock;
     this.output = new Net(this.clock);
     this.arrival = this.clock.alarm(() => this.update());
@@ -56,8 +56,8 @@ class Follower {
       this.instantNs = now;
       this.valueBefore = this.output.valueAt(now);
     }
-    const unbroken = Math.abs(target.valueAt(now) - this.valueBefore) <= ROUNDING;
-    if (unbroken && Math.abs(target.slope) <= this.easySlope && !this.arrival.pending)
+    const continuous = Math.abs(target.valueAt(now) - this.valueBefore) <= ROUNDING;
+    if (continuous && Math.abs(target.slope) <= this.maxTrackedSlope && !this.arrival.pending)
       this.output.copy(target);
     else this.chase();
   }

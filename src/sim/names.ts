@@ -1,8 +1,8 @@
 import { distance } from 'fastest-levenshtein';
 import { InputError, quote } from './errors.js';
 
-const LONGEST_LIST = 12;
-const MAX_SLIPS = 2;
+const MAX_LISTED = 12;
+const MAX_TYPO_DISTANCE = 2;
 
 function nearest(name: string, known: readonly string[]): string | undefined {
   const wanted = name.toLowerCase().slice(0, 80);
@@ -20,8 +20,7 @@ export function unknownName(kind: string, name: string, known: Iterable<string>)
   const best = nearest(name, names);
   const problem = `Unknown ${kind} ${quote(name)}.`;
   if (best === undefined) return new InputError(problem, 'There is none here; remove it.');
-  const list =
-    names.length > 1 && names.length <= LONGEST_LIST ? ` Known: ${names.join(', ')}.` : '';
+  const list = names.length > 1 && names.length <= MAX_LISTED ? ` Known: ${names.join(', ')}.` : '';
   return new InputError(problem, `Did you mean "${best}"?${list}`);
 }
 
@@ -35,7 +34,7 @@ export function pickPart<T>(
   if (findName(name, names) !== undefined) return pickEntry(kind, name, table);
   const best = nearest(name, names) ?? '';
   const [given, known] = [name.toLowerCase(), best.toLowerCase()];
-  const near = known.startsWith(given) || distance(given, known) <= MAX_SLIPS;
+  const near = known.startsWith(given) || distance(given, known) <= MAX_TYPO_DISTANCE;
   throw new InputError(
     `Unknown ${kind} ${quote(name)}.`,
     `${near ? `Did you mean "${best}"? ` : ''}Known: ${names.join(', ')}. To add a part, describe it in a part file: see docs/adding-a-chip.md.`,

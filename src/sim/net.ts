@@ -6,7 +6,7 @@ import { Emitter } from './emitter.js';
 export const ROUNDING = 1e-12;
 
 /** A net that is redrawn this many times inside its own change is in a loop that diverges. */
-const DEEPEST_LOOP = 16;
+const MAX_FEEDBACK_DEPTH = 16;
 
 interface Window {
   readonly listener: () => void;
@@ -83,7 +83,7 @@ export class Net implements Changing {
     this.begin(value, flat ? -Infinity : endNs, flat ? value : endValue, perNs);
   }
 
-  /** Takes on another net's present segment. */
+  /** Copies another net's present segment. */
   copy(source: Net): void {
     const { endNs, endValue, perNs } = source;
     const leftNs = endNs - this.clock.now;
@@ -116,7 +116,7 @@ export class Net implements Changing {
     this.endNs = endNs;
     this.endValue = endValue + 0; // Never -0.
     this.perNs = perNs;
-    if (this.depth === DEEPEST_LOOP) throw feedbackError();
+    if (this.depth === MAX_FEEDBACK_DEPTH) throw feedbackError();
     this.depth++;
     this.changed.emit();
     const { low, high } = this;
@@ -129,7 +129,7 @@ export class Net implements Changing {
   }
 }
 
-/** A net that is told where to go: a supply, a DAC's level, a soft-start. */
+/** A net that is stepped or ramped directly: a supply, a DAC's level, a soft-start. */
 export class Source extends Net {
   private readonly end: Alarm = this.clock.rampAlarm(() => this.step(this.endValue));
 

@@ -9,7 +9,7 @@ export interface Given<Name extends string = string> {
 
 export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
 
-/** Reads an option that may be absent, and blames it for any bad input. */
+/** Reads an option that may be absent, and names it in any error. */
 export function readOption<Name extends string, T>(
   { values, asFlags }: Given<Name>,
   name: NoInfer<Name>,

@@ -7,9 +7,9 @@ function mix(word: number): number {
 
 /**
  * A number in [0, 1) that depends only on its keys, the first of which is the run's seed. It has
- * no state, so a draw is the same however many other draws were made, and in whatever order.
+ * no state, so the result is the same however many other calls were made, and in whatever order.
  */
-export function draw(...keys: readonly (number | string)[]): number {
+export function seededRandom(...keys: readonly (number | string)[]): number {
   let hash = 0;
   for (const character of keys.join('/')) hash = mix(hash + 0x9e3779b9 + character.charCodeAt(0));
   return (hash >>> 0) / 2 ** 32;

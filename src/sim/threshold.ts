@@ -2,14 +2,14 @@ import { Cell, type Flag } from './cell.js';
 import type { Net } from './net.js';
 
 /** Turns "at or above" into "above", and "at or below" into "below". Far under any real error. */
-export const HAIR = 1e-9;
+export const EPSILON = 1e-9;
 
 /**
  * True from when `net` is at or above `on` until it is at or below `off`, which must be lower.
  * A crossing is a scheduled event, rounded up to the next nanosecond. It is an event even after a
  * step, so that every net of that instant has moved before any logic reacts.
  */
-export function threshold(net: Net, on: number, off = on - HAIR): Flag {
+export function threshold(net: Net, on: number, off = on - EPSILON): Flag {
   const flag = new Cell(false);
   const past = (value: number): boolean => (flag.value ? value <= off : value >= on);
   const plan = (): void => {

@@ -52,7 +52,7 @@ const UNITS: Record<Exclude<Unit, 'ns'>, { spelling: RegExp; example: string }> 
   '': { spelling: /$/, example: 'a number, such as 90 or 0x5a' },
 };
 
-/** Folds what word processors and keyboards make of minus, micro and ohm into one spelling. */
+/** Normalises the Unicode forms of minus, micro and ohm. */
 function plain(text: string): string {
   return text
     .trim()
@@ -178,3 +178,7 @@ export const hexBytes = (bytes: readonly number[]): string => bytes.map(hex).joi
 /** "1 store", "2 stores". */
 export const plural = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** The remedy for a value that is not a whole number in this range. */
+export const giveWholeNumber = (min: number, max: number): string =>
+  `Give a whole number ${max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of ${min} or more`}.`;

@@ -13,7 +13,7 @@ export interface Job extends Pick<Context, 'limits' | 'baseline'> {
   readonly data: unknown;
 }
 
-/** An error loses its class on the way, so bad input travels as its parts. */
+/** An error loses its class between threads, so an InputError is sent as its fields. */
 export type Reply = Outcome[] | Pick<InputError, 'problem' | 'remedy' | 'place'>;
 
 export async function runBatch(run: RunCase, ids: readonly string[]): Promise<Outcome[]> {

@@ -7,7 +7,7 @@ import type { Subject } from './subject.js';
 export const SWEEP_KINDS = ['power-cut', 'corners', 'faults', 'assumptions', 'wear'] as const;
 export type SweepKind = (typeof SWEEP_KINDS)[number];
 
-/** A stretch of the baseline run's time. */
+/** An interval of the baseline run. */
 export interface Span {
   readonly fromNs: number;
   readonly toNs: number;
@@ -41,8 +41,8 @@ export interface Scope {
   readonly boots?: number;
 }
 
-/** What a kind has learnt from the baseline run. `data` is sent to each worker. */
-export interface Survey<Data> {
+/** The cases that a kind derives from the baseline run. `data` is sent to each worker. */
+export interface CaseList<Data> {
   readonly cases: readonly Case[];
   readonly notes: readonly string[];
   readonly data: Data;
@@ -57,7 +57,7 @@ export type RunCase = (id: string) => Promise<Outcome>;
 /** A kind of sweep whose cases do not depend on one another. */
 export interface Kind<Data> {
   /** Watches the baseline run from its time 0. The result is called once that has finished. */
-  survey(board: Board, subject: Subject, scope: Scope): () => Survey<Data>;
+  listCases(board: Board, subject: Subject, scope: Scope): () => CaseList<Data>;
   /** Reads a case that the user has written, and refuses one that is not of this kind. */
   caseOf(id: string): Case;
   runner(context: Context, data: Data): RunCase;

@@ -1,4 +1,4 @@
-/** What a test means when it runs again on a part that an earlier boot has used. */
+/** Adapts a test to run again on a part that an earlier boot has used. */
 import { nodeTimers } from '../adapters/timers.js';
 import type { Board } from '../board/board.js';
 import type { Settings } from '../board/settings.js';
@@ -38,7 +38,7 @@ export function withoutStoreCounts(subject: Subject): Subject {
   return { ...without(subject, uncounted), expectations: uncounted(subject.expectations) };
 }
 
-/** Also drops the opening presets: they say how the part came, and would wipe out what was left. */
+/** Also drops the opening presets: they describe a new part, and would overwrite what NVM now holds. */
 export function laterBoot(subject: Subject): Subject {
   return without(withoutStoreCounts(subject), (lines) => {
     const onBus = lines.findIndex(({ statement }) => usesBus(statement));

@@ -1,4 +1,4 @@
-/** Checks one boot of a sweep, in words that are equal whenever the same thing went wrong. */
+/** Checks one boot of a sweep. Boots in which the same thing went wrong get the same summary. */
 import type { Board } from '../board/board.js';
 import { isFatal } from '../board/verdict.js';
 import type { Chip } from '../chips/chip.js';
@@ -14,11 +14,11 @@ export type Status = 'pass' | 'warn' | 'fail';
 
 export interface Outcome {
   readonly status: Status;
-  /** Cases are folded by this and the status, so it has no times in it. */
+  /** Cases are grouped by this and the status, so it has no times in it. */
   readonly summary: string;
   /** The rules that fired, except those below. */
   readonly findings: readonly string[];
-  /** The rules that the fault itself set off, which do not count against the firmware. */
+  /** The rules that the fault itself caused, which do not count against the firmware. */
   readonly excused: readonly string[];
   /** The messages in full. */
   readonly details: readonly string[];
@@ -31,7 +31,7 @@ export interface Outcome {
 }
 
 /** What the chips hold, by id. */
-export type ChipStates = ReadonlyMap<string, Snapshot>;
+type ChipStates = ReadonlyMap<string, Snapshot>;
 
 export const chipStatesOf = ({ chips }: Board): ChipStates =>
   new Map(chips.map((chip) => [chip.id, snapshotOf(chip)]));
@@ -45,7 +45,7 @@ export interface Criteria {
   readonly unrecoverable?: boolean;
 }
 
-interface Observation {
+interface Issue {
   readonly status: Status;
   /** Empty if it is only a detail. */
   readonly brief: string;
@@ -57,14 +57,14 @@ interface Observation {
 const OUTPUT_LINES = 20;
 const WORST_FIRST = ['fail', 'warn', 'pass'] as const;
 
-function endingObservations({ ending }: Boot, unrecoverable = false): Observation[] {
+function endingIssues({ ending }: Boot, unrecoverable = false): Issue[] {
   const { how, brief = '', problem: detail } = ending;
   if (how === 'crashed') return [{ status: 'fail', brief, detail }];
   return how === 'gave-up' ? [{ status: unrecoverable ? 'pass' : 'fail', brief }] : [];
 }
 
 /** Only the first failure names the outcome, since the others mostly follow from it. */
-function failureObservations({ board, endingFailures }: Boot): Observation[] {
+function failureIssues({ board, endingFailures }: Boot): Issue[] {
   const failures = board.failures.all.filter((failure) => !endingFailures.includes(failure));
   return failures.map((failure, index) => {
     const { file, line, message } = failure;
@@ -79,7 +79,7 @@ function failureObservations({ board, endingFailures }: Boot): Observation[] {
   });
 }
 
-function findingObservation(finding: Finding, strict = false): Observation {
+function findingIssue(finding: Finding, strict = false): Issue {
   const rule = nameOf(finding);
   const status = isFatal(finding, strict) ? 'fail' : 'pass';
   const times = finding.count > 1 ? ` (${finding.count} times)` : '';
@@ -87,7 +87,7 @@ function findingObservation(finding: Finding, strict = false): Observation {
   return { status, brief: rule, detail, strict: !isFatal(finding) };
 }
 
-type Difference = Omit<Observation, 'status'>;
+type Difference = Omit<Issue, 'status'>;
 
 function storedDifference(chip: Chip, { baseline, unrecoverable }: Criteria): Difference[] {
   const now = chip.parts.nvm?.bytes ?? [];
@@ -125,45 +125,41 @@ const differences = ({ chips }: Board, criteria: Criteria): Difference[] =>
       )
     : [];
 
-function observationsOf(
-  boot: Boot,
-  criteria: Criteria,
-  findings: readonly Finding[],
-): Observation[] {
+function issuesOf(boot: Boot, criteria: Criteria, findings: readonly Finding[]): Issue[] {
   const { board, hang } = boot;
   const { strict } = board.settings;
   if (hang !== undefined) return [{ status: 'fail', brief: 'hangs', detail: hang }];
   return [
-    ...endingObservations(boot, criteria.unrecoverable),
-    ...(criteria.unrecoverable ? [] : failureObservations(boot)),
+    ...endingIssues(boot, criteria.unrecoverable),
+    ...(criteria.unrecoverable ? [] : failureIssues(boot)),
     ...differences(board, criteria).map((difference) => ({
       ...difference,
       status: strict ? ('fail' as const) : ('warn' as const),
       strict,
     })),
-    ...findings.map((finding) => findingObservation(finding, strict)),
+    ...findings.map((finding) => findingIssue(finding, strict)),
   ];
 }
 
 /** `good` is what the summary begins with if nothing went wrong. */
-export function judge(boot: Boot, criteria: Criteria, good = 'passes'): Outcome {
+export function outcomeOf(boot: Boot, criteria: Criteria, good = 'passes'): Outcome {
   const { board, ending } = boot;
   // How far a hung boot got can depend on the machine, so nothing else about it is kept.
   const hung = boot.hang !== undefined;
   const raised = board.findings.all.filter(({ allowed }) => !allowed && !hung);
   const excused = raised.filter((finding) => criteria.causedByFault?.(finding));
   const findings = raised.filter((finding) => !excused.includes(finding));
-  const observations = observationsOf(boot, criteria, findings);
-  const status = WORST_FIRST.find((level) => observations.some((each) => each.status === level));
+  const issues = issuesOf(boot, criteria, findings);
+  const status = WORST_FIRST.find((level) => issues.some((each) => each.status === level));
   const passed = status === undefined || status === 'pass';
-  const briefs = new Set([passed ? good : '', ...observations.map(({ brief }) => brief)]);
-  const fatal = observations.filter((each) => each.status === 'fail');
+  const briefs = new Set([passed ? good : '', ...issues.map(({ brief }) => brief)]);
+  const fatal = issues.filter((each) => each.status === 'fail');
   return {
     status: status ?? 'pass',
     summary: [...briefs].filter(Boolean).join(', '),
     findings: [...new Set(findings.map(nameOf))],
     excused: [...new Set(excused.map(nameOf))],
-    details: observations.flatMap(({ detail }) => detail ?? []),
+    details: issues.flatMap(({ detail }) => detail ?? []),
     ...(!hung && lastLines(ending, OUTPUT_LINES)),
     ...(fatal.length > 0 && fatal.every(({ strict }) => strict) && { strict: true }),
   };

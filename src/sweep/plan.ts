@@ -9,9 +9,9 @@ import { type Given, readOption } from '../sim/options.js';
 import { durationNs } from '../sim/units.js';
 import { parseCount } from '../trace/parse.js';
 import type { Scope } from './kind.js';
-import type { Sharing } from './pool.js';
+import type { PoolOptions } from './pool.js';
 
-export interface Plan extends Scope, Limits, Partial<Omit<Sharing, 'job'>> {
+export interface Plan extends Scope, Limits, Partial<Omit<PoolOptions, 'job'>> {
   /** Run only this one. */
   readonly case?: string;
   /** `index` counts from 1. */

@@ -6,7 +6,7 @@ import { type Job, type Reply, runBatch } from './job.js';
 import type { RunCase } from './kind.js';
 import type { Outcome } from './outcome.js';
 
-export interface Sharing {
+export interface PoolOptions {
   /** How many threads may run cases, this one included. */
   readonly jobs: number;
   /** What a worker needs; undefined if only this thread can make the board. */
@@ -16,12 +16,12 @@ export interface Sharing {
 }
 
 /** With less work left than this, a worker would spend most of it starting and warming up. */
-const WORTH_SHARING_MS = 1000;
-const LOOK_EVERY_MS = 200;
+const MIN_PARALLEL_MS = 1000;
+const CHECK_EVERY_MS = 200;
 /** A batch grows until it takes about this long. */
 const BATCH_MS = 10;
 
-/** Hands out cases in batches. Each outcome has its own place, so who ran it makes no difference. */
+/** Hands out cases in batches. Each outcome has a fixed index, whichever thread ran it. */
 class Queue {
   readonly outcomes: Outcome[];
   private readonly startMs = performance.now();
@@ -30,7 +30,7 @@ class Queue {
 
   constructor(
     private readonly ids: readonly string[],
-    private readonly sharing: Sharing,
+    private readonly options: PoolOptions,
   ) {
     this.outcomes = new Array<Outcome>(ids.length);
   }
@@ -57,10 +57,10 @@ class Queue {
       (await run(batch)).forEach((outcome, index) => (this.outcomes[first + index] = outcome));
       const fits = (size * depth * BATCH_MS) / (performance.now() - startMs);
       size = Math.max(1, Math.floor(Math.min(2 * size, fits)));
-      this.sharing.onProgress?.((this.done += batch.length), this.ids.length);
+      this.options.onProgress?.((this.done += batch.length), this.ids.length);
       // Scenarios never wait, so the workers' replies and Ctrl-C need a turn made for them.
       await nextTurn();
-      this.sharing.signal?.throwIfAborted();
+      this.options.signal?.throwIfAborted();
     }
   }
 }
@@ -129,16 +129,16 @@ class Workers {
 export async function runCases(
   run: RunCase,
   ids: readonly string[],
-  sharing: Sharing,
+  options: PoolOptions,
 ): Promise<Outcome[]> {
-  const { job, jobs } = sharing;
-  const queue = new Queue(ids, sharing);
+  const { job, jobs } = options;
+  const queue = new Queue(ids, options);
   const workers = new Workers(queue);
   const timer = setInterval(() => {
-    if (!job || jobs === 1 || queue.leftMs < WORTH_SHARING_MS) return;
+    if (!job || jobs === 1 || queue.leftMs < MIN_PARALLEL_MS) return;
     clearInterval(timer);
     workers.start(job, Math.min(jobs - 1, queue.left));
-  }, LOOK_EVERY_MS);
+  }, CHECK_EVERY_MS);
   try {
     await queue.drain((batch) => runBatch(run, batch));
   } finally {

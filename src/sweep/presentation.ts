@@ -3,7 +3,7 @@ import { countsOf, noteOf, type Outcome, type Result, STRICT_CAUSE } from '../re
 import { runResult } from '../report/run-result.js';
 import { lastLines } from '../run/output-tail.js';
 import { plural } from '../sim/units.js';
-import type { SweepRow } from './fold.js';
+import type { SweepRow } from './rows.js';
 import type { SweepResult } from './sweep.js';
 
 /** A row that did not pass has the command that runs its first case alone. */

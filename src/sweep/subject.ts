@@ -12,7 +12,7 @@ export interface Subject extends Setup {
   readonly firmware: Firmware;
 }
 
-/** Refuses a setup that names what its board does not have, so that no case need look. */
+/** Checks the setup's signal names against its board once, so that each case need not. */
 export async function subjectOf(setup: Setup, spec: FirmwareSpec): Promise<Subject> {
   const { plan, settings, beside = [], expectations = [] } = new Run(setup).setup;
   const firmware = await openFirmware(spec, 'capture');

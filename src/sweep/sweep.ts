@@ -4,8 +4,8 @@ import type { Board } from '../board/board.js';
 import type { Verdict } from '../board/verdict.js';
 import { at } from '../sim/errors.js';
 import { Boot } from './boot.js';
-import { fold, type SweepRow } from './fold.js';
-import type { Case, Context, Result, Survey, SweepKind } from './kind.js';
+import { groupResults, type SweepRow } from './rows.js';
+import type { Case, Context, Result, CaseList, SweepKind } from './kind.js';
 import { PARALLEL_KINDS, type ParallelKind } from './kinds/index.js';
 import { sweepWear } from './kinds/wear.js';
 import { chipStatesOf } from './outcome.js';
@@ -26,11 +26,15 @@ export interface SweepResult {
   readonly unvaried: Verdict;
 }
 
-type Swept = { readonly results: readonly Result[]; readonly notes: readonly string[] };
+type CaseResults = { readonly results: readonly Result[]; readonly notes: readonly string[] };
 
 const CASE = { file: '--case' };
 
-function chosenCases(kind: ParallelKind, { cases }: Survey<unknown>, plan: Plan): readonly Case[] {
+function chosenCases(
+  kind: ParallelKind,
+  { cases }: CaseList<unknown>,
+  plan: Plan,
+): readonly Case[] {
   const { case: id, shard: { index, count } = { index: 1, count: 1 } } = plan;
   if (id === undefined) return cases.filter((_, place) => place % count === index - 1);
   const written = at(CASE, () => PARALLEL_KINDS[kind].caseOf(id));
@@ -40,15 +44,15 @@ function chosenCases(kind: ParallelKind, { cases }: Survey<unknown>, plan: Plan)
 async function inParallel(
   kind: ParallelKind,
   context: Context,
-  survey: Survey<unknown>,
+  caseList: CaseList<unknown>,
   plan: Plan,
-): Promise<Swept> {
-  const { data, notes } = survey;
+): Promise<CaseResults> {
+  const { data, notes } = caseList;
   const { limits, baseline } = context;
   const { settings, beside, expectations, spec } = context.subject;
   const subject = { settings, beside, expectations, spec };
   const board = context.subject.plan.source;
-  const cases = chosenCases(kind, survey, plan);
+  const cases = chosenCases(kind, caseList, plan);
   const outcomes = await runCases(
     PARALLEL_KINDS[kind].runner(context, data),
     cases.map(({ id }) => id),
@@ -62,7 +66,7 @@ async function inParallel(
   return { results, notes: plan.case === undefined ? notes : [] };
 }
 
-async function inTurn(context: Context, board: Board, plan: Plan): Promise<Swept> {
+async function inSequence(context: Context, board: Board, plan: Plan): Promise<CaseResults> {
   const { case: id, shard } = plan;
   if (id === undefined) {
     if (!shard || shard.index === 1) return sweepWear(context, board, plan.boots);
@@ -86,7 +90,8 @@ async function sweepAll(kind: SweepKind, subject: Subject, plan: Plan): Promise<
   const boot = new Boot(subject, { limits: firstLimits(plan), signal });
   const { board } = boot;
   const before = chipStatesOf(board);
-  const surveyed = kind === 'wear' ? undefined : PARALLEL_KINDS[kind].survey(board, subject, plan);
+  const getCases =
+    kind === 'wear' ? undefined : PARALLEL_KINDS[kind].listCases(board, subject, plan);
   plan.onBaseline?.(board);
   const startMs = performance.now();
   const { verdict, ending } = await boot.complete();
@@ -94,12 +99,12 @@ async function sweepAll(kind: SweepKind, subject: Subject, plan: Plan): Promise<
   const limits = limitsAfter({ ...verdict, wallMs, wasStopped: ending.how === 'stopped' }, plan);
   const context = { subject, limits, signal, baseline: { before, after: chipStatesOf(board) } };
 
-  let swept: Swept = { results: [], notes: [] };
-  if (verdict.ok && kind === 'wear') swept = await inTurn(context, board, plan);
-  else if (verdict.ok && kind !== 'wear' && surveyed)
-    swept = await inParallel(kind, context, surveyed(), plan);
+  let swept: CaseResults = { results: [], notes: [] };
+  if (verdict.ok && kind === 'wear') swept = await inSequence(context, board, plan);
+  else if (verdict.ok && kind !== 'wear' && getCases)
+    swept = await inParallel(kind, context, getCases(), plan);
 
-  const rows = fold(kind, swept.results);
+  const rows = groupResults(kind, swept.results);
   const sum = (some: readonly SweepRow[]): number => some.reduce((n, row) => n + row.cases, 0);
   const failed = sum(rows.filter(({ status }) => status === 'fail'));
   return {

@@ -5,7 +5,7 @@ import { formatTime, ms, seconds } from '../sim/units.js';
 
 /** When a boot counts as hung. */
 export interface HangLimits {
-  /** What --for says; and whether it is meant to run until it is stopped. */
+  /** The value of --for; and whether it is meant to run until it is stopped. */
   readonly forNs: number | undefined;
   readonly endless: boolean;
   /** After this much wall time. */
@@ -21,7 +21,7 @@ export interface HangLimits {
 
 const MARGIN = 10;
 const CHECK_EVERY_NS = ms(100);
-const LOOKS = 20;
+const STALL_CHECKS = 20;
 
 /** For the baseline run, of which nothing is known yet. */
 export const firstLimits = ({ forNs, timeoutMs = 60_000 }: Limits = {}): HangLimits => ({
@@ -57,16 +57,16 @@ export function stallGuard(
   onHang: (why: string) => void,
 ): () => void {
   if (stillMs === Infinity) return () => undefined;
-  let [seenNs, looks] = [clock.now, 0];
+  let [seenNs, checks] = [clock.now, 0];
   // Counting checks, and not wall time, allows for a machine that is too busy to run them.
   const timer = setInterval(() => {
-    looks = clock.now === seenNs ? looks + 1 : 0;
+    checks = clock.now === seenNs ? checks + 1 : 0;
     seenNs = clock.now;
-    if (looks < LOOKS) return;
+    if (checks < STALL_CHECKS) return;
     onHang(
       `It timed out, having neither used the board nor slept since ${formatTime(seenNs)}. If it is only slow, give --timeout.`,
     );
-  }, stillMs / LOOKS);
+  }, stillMs / STALL_CHECKS);
   return () => clearInterval(timer);
 }
 

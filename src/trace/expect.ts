@@ -2,11 +2,8 @@ import type { Board } from '../board/board.js';
 import type { Procedure } from '../board/procedures.js';
 import { formatValue, parseSetting, type Signal } from '../board/signal.js';
 import { InputError, quote } from '../sim/errors.js';
-import { formatTime, parseQuantity } from '../sim/units.js';
+import { formatTime, LIMIT_SLACK, parseQuantity } from '../sim/units.js';
 import type { Expectation } from './statement.js';
-
-/** Differences this small come from floating point, not from the board. */
-const ROUNDING = 1e-9;
 
 /** An expectation whose signal and values have been looked up on a board. */
 interface Check {
@@ -43,7 +40,7 @@ export function bindExpectation(board: Board, expectation: Expectation): Check {
 
 function holds({ expectation, signal, wanted, margin }: Check): boolean {
   const excess = Number(signal.get()) - wanted();
-  const equal = Math.abs(excess) <= margin() + ROUNDING;
+  const equal = Math.abs(excess) <= margin() + LIMIT_SLACK;
   switch (expectation.comparison) {
     case '=':
       return equal;
@@ -61,10 +58,10 @@ function holds({ expectation, signal, wanted, margin }: Check): boolean {
 }
 
 /** When a ramp next reaches an edge of what is wanted, or is just past one. */
-function nextChanceNs({ signal: { net }, wanted, margin }: Check, now: number): number {
+function nextCrossingNs({ signal: { net }, wanted, margin }: Check, now: number): number {
   if (!net) return Infinity;
   const edges = [-1, 1].flatMap((side) =>
-    [0, 2 * ROUNDING].map((extra) => wanted() + side * (margin() + extra)),
+    [0, 2 * LIMIT_SLACK].map((extra) => wanted() + side * (margin() + extra)),
   );
   const times = edges
     .map((level) => net.crossingNs(level))
@@ -100,7 +97,7 @@ export function* awaitExpectation(board: Board, check: Check): Procedure<string 
         `The wait for "expect ${signal} ${comparison} ${value}" was cut short, so that was never checked.`,
       );
     });
-    yield { untilNs: Math.min(deadlineNs, nextChanceNs(check, clock.now)), wakeOn: check.signal };
+    yield { untilNs: Math.min(deadlineNs, nextCrossingNs(check, clock.now)), wakeOn: check.signal };
     resumed();
   }
   return undefined;

@@ -16,7 +16,7 @@ import {
 } from './statement.js';
 
 export const LONGEST_LINE = 1024 * 1024;
-const MAX_CLOCKS = 1_000_000;
+export const MAX_CLOCKS = 1_000_000;
 
 export function lineTooLong(place?: Place): InputError {
   return new InputError(

@@ -40,7 +40,7 @@ const areSame = (seen: readonly Frame[], sent: readonly PatternFrame[]): boolean
   seen.every(({ value, ack }, index) => ack === true && value === sent[index]?.value);
 
 /** Plays one line's edges, and compares what the slave drives with what the line says. */
-class Playing implements Intent {
+class PatternPlayer implements Intent {
   readonly played: Played = { messages: [], stopped: false, mismatch: undefined };
   private hasNack: boolean | undefined = undefined;
 
@@ -49,12 +49,12 @@ class Playing implements Intent {
     private readonly master: BlockingMaster,
     private readonly pattern: Pattern,
     /** A poll ends its attempt at the first NACK that it did not expect. */
-    private readonly givesUp: boolean,
+    private readonly stopsAtNack: boolean,
   ) {}
 
   /** A poll is tried until it matches, so it loses nothing. */
   get writes(): Intent['writes'] {
-    return this.givesUp ? [] : undefined;
+    return this.stopsAtNack ? [] : undefined;
   }
 
   get expectsNack(): boolean {
@@ -137,7 +137,7 @@ class Playing implements Intent {
     const wanted = frames[index]?.ack;
     if (wanted === ANY || wanted === undefined || ack === wanted) return true;
     this.played.mismatch ??= `expected ${formatAnswer(wanted)} after ${formatFrame(value, index)}, got ${formatAnswer(!wanted)}: ${this.why(message, ack)}`;
-    return ack === true || !this.givesUp;
+    return ack === true || !this.stopsAtNack;
   }
 
   private read({ frames }: PatternMessage, index: number, message: Message): void {
@@ -175,11 +175,11 @@ class Playing implements Intent {
 export function playPattern(
   board: Board,
   pattern: Pattern,
-  givesUp = false,
+  stopsAtNack = false,
   master = board.master,
 ): Played {
-  board.checkFree();
-  const playing = new Playing(board, master, pattern, givesUp);
-  board.meaning(playing, () => playing.play());
-  return playing.played;
+  board.checkCanAdvance();
+  const player = new PatternPlayer(board, master, pattern, stopsAtNack);
+  board.withIntent(player, () => player.play());
+  return player.played;
 }

@@ -14,7 +14,7 @@ export function chipFor({ chips }: Board, { frames }: PatternMessage): Chip | un
 }
 
 /** Whether a chip NACKed a message only because it was storing or starting up. */
-export function cameTooSoon(message: Message): boolean {
+export function isBusyNack(message: Message): boolean {
   const reason = firstNack(message)?.reply?.nack;
   return reason === 'busy' || reason === 'not-ready';
 }
@@ -38,7 +38,7 @@ export function playWhenReady(
   const occupied = chip !== undefined && (!chip.ready.value || chip.parts.nvm?.busy.value === true);
   const played = playPattern(board, pattern, occupied);
   const message = played.messages[0];
-  if (!occupied || !message || !cameTooSoon(message)) return played;
+  if (!occupied || !message || !isBusyNack(message)) return played;
   const nacked = message.frames.findIndex(({ ack }) => ack === false);
   if (first?.frames[nacked]?.ack !== true) return played;
   waitFor(board, chip);

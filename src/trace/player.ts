@@ -20,7 +20,7 @@ interface Result {
   readonly attempts?: number;
 }
 
-/** What came of one line. */
+/** The result of one line. */
 export interface Outcome extends Result {
   readonly line: Line;
   /** When it began. */
@@ -45,7 +45,7 @@ export class Player {
     });
   }
 
-  /** Plays lines with their `repeat` blocks. Header lines are passed over: they made the board. */
+  /** Plays lines with their `repeat` blocks. Header lines are skipped: the board was made from them. */
   *play(lines: Iterable<Line>): Procedure {
     for (const line of unroll(lines)) {
       const { statement, atNs } = line;
@@ -100,18 +100,18 @@ export class Player {
   private *useBus(action: Exclude<BusAction, { kind: 'transaction' }>): Procedure<Result> {
     const { board, master } = this;
     const { clock } = master.bus;
-    board.checkFree();
+    board.checkCanAdvance();
     if (action.kind === 'clocks') master.clocks(action.count);
-    if (action.kind === 'stop') board.meaning({ bareStop: true }, () => master.stop());
+    if (action.kind === 'stop') board.withIntent({ bareStop: true }, () => master.stop());
     if (action.kind !== 'poll') return {};
     const deadlineNs = clock.now + action.withinNs;
     for (let attempts = 1; ; attempts++) {
       const played = playPattern(board, action.pattern, true, master);
       if (played.mismatch === undefined) return { played, attempts };
       const late = clock.now >= deadlineNs;
-      // Whoever runs this gets a say between attempts, so that a long poll can be paced or stopped.
+      // Yield between attempts, so that a long poll can be paced or stopped.
       if (!late) yield { untilNs: board.clock.now };
-      // Another client may have taken the bus meanwhile, and an attempt after the deadline is none.
+      // Another client may have taken the bus meanwhile, and no attempt may start after the deadline.
       if (late || clock.now > deadlineNs) {
         const tried = `${plural(attempts, 'attempt')} in ${formatTime(action.withinNs)}`;
         return {

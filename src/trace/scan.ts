@@ -1,6 +1,7 @@
 /**
  * Reads a transaction line that is spelt as `formatLine` spells it, several times faster than
  * the full parser does. Nearly every line of a long file is one. Any other is left to that parser.
+ * A property test (test/trace/scan.test.ts) checks that the two agree.
  */
 import type { Place } from '../sim/errors.js';
 import { ANY, type Pattern, type PatternFrame, type PatternMessage } from './pattern.js';

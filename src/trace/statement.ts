@@ -32,7 +32,7 @@ export type Header =
 /** The attempts of a poll were NACKed and then stopped, NACKed and restarted, or read another value. */
 export const POLL_STYLES = ['attempts', 'attempts with Sr', 'reads'] as const;
 
-/** How a recorded poll went. Comparisons go by it; playing the line does not. */
+/** How a recorded poll went. Comparisons use it; playing the line does not. */
 export interface Attempts {
   readonly count: number;
   readonly style: (typeof POLL_STYLES)[number];

@@ -13,7 +13,7 @@ import { Viewer } from './viewer.js';
 
 interface PageOptions extends Partial<Listening> {
   /** Gives a new client of the twin, for a page's lines. */
-  readonly converse: () => Client;
+  readonly connect: () => Client;
   /** Time advances only while a line is being played. */
   readonly virtual?: boolean;
   /** Shown beside the board's name. */
@@ -58,7 +58,7 @@ function pageServer(access: Access): Server {
 
 /** Hosts the live page of a board. It only watches: the caller moves time, and runs the lines. */
 export async function servePage(board: Board, options: PageOptions): Promise<PageServer> {
-  const { converse, virtual, host = LOOPBACK, port = 0, token, title = '' } = options;
+  const { connect, virtual, host = LOOPBACK, port = 0, token, title = '' } = options;
   const access = { local: isLoopback(host), token };
   const server = pageServer(access);
   server.maxConnections = MAX_CONNECTIONS;
@@ -79,7 +79,7 @@ export async function servePage(board: Board, options: PageOptions): Promise<Pag
       return void socket.end(reply, () => socket.destroy());
     }
     sockets.handleUpgrade(request, socket, head, (opened) => {
-      const viewer = new Viewer(opened, feed, converse);
+      const viewer = new Viewer(opened, feed, connect);
       sockets.emit('connection', opened, request);
       viewers.add(viewer);
       void viewer.closed.then(() => viewers.delete(viewer));

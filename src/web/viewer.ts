@@ -34,7 +34,7 @@ export class Viewer {
   constructor(
     private readonly socket: WebSocket,
     feed: Feed,
-    private readonly converse: () => Client,
+    private readonly connect: () => Client,
   ) {
     this.read = feed.reader();
     this.closed = new Promise((resolve) => socket.once('close', () => resolve()));
@@ -83,7 +83,7 @@ export class Viewer {
   private channel(lane: ChannelName): Channel {
     const channel =
       this.channels.get(lane) ??
-      new Channel(this.converse(), (reply) => this.send({ type: 'reply', lane, ...reply }));
+      new Channel(this.connect(), (reply) => this.send({ type: 'reply', lane, ...reply }));
     this.channels.set(lane, channel);
     return channel;
   }

@@ -133,7 +133,7 @@ describe('the rules of a protocol', () => {
     expect(machine([]).say('S 10R ? P').read).toBe('ff');
   });
 
-  it('hear of a broken read, and of being addressed', () => {
+  it('run on a broken read, and when the chip is addressed', () => {
     const calls = [];
     const brokenRead = [{ id: [], then: [report('read-changed-output', () => 'It did.')] }];
     const { say, device, reported } = machine([], {

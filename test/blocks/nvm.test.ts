@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { assumed, datasheet, silicon } from '../../src/blocks/figure.js';
-import { nvmFigures } from '../../src/blocks/nvm.js';
+import { nvmFigures } from '../../src/blocks/nvm-tables.js';
 import { Cell } from '../../src/sim/cell.js';
 import { chipBench } from '../support/host.js';
 
@@ -51,7 +51,7 @@ describe('a store', () => {
     expect(nvm.stored.value).toBe(90);
   });
 
-  it('is redundant only if every byte is there already, counting a store that it overtakes', () => {
+  it('is redundant only if every byte is there already, counting a store that is still in progress', () => {
     const { nvm, store } = part(MEMORY);
     const redundant = (values) => (store(values), nvm.store.redundant);
     expect([{ 0: 64, 1: 64 }, { 0: 64, 1: 9 }, { 2: 1 }].map(redundant)).toEqual([
@@ -207,7 +207,7 @@ it('its figures have a longest store of one and a half times the typical, and bo
   });
 });
 
-it('a behaviour says how it is known', () => {
+it('a behaviour has its basis', () => {
   expect([datasheet, silicon, assumed].map((make) => make('It ACKs.'))).toEqual(
     ['datasheet', 'silicon', 'assumed'].map((basis) => ({ basis, text: 'It ACKs.' })),
   );

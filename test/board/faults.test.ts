@@ -101,7 +101,7 @@ describe('stuck-sda', () => {
     expect(twin.get('isl78419.code')).toBe(3);
   });
 
-  it('spares the STOP of the transfer before its own, and lasts until it is cleared', () => {
+  it('does not block the STOP of the transfer before its own, and lasts until it is cleared', () => {
     const twin = createTwin('MAX8738');
     twin.fault('stuck-sda in transfer 3');
     twin.i2c.write(0x2f, [0x11, 90]);
@@ -163,7 +163,7 @@ describe('a master that toggles the pins', () => {
     ['reset byte 1 bit 3', [true, false, false], 64],
     ['missing', [false, false, false], 64],
     ['stuck-sda', [true, true, true], 64],
-  ])('suffers %s too', (fault, acks, code) => {
+  ])('is affected by %s too', (fault, acks, code) => {
     const twin = createTwin('MAX8738');
     twin.fault(fault);
     twin.wait('10us');
@@ -204,7 +204,7 @@ describe('the fault line', () => {
     ['stuck-sda for 5', /no unit/],
   ])('refuses "%s"', (text, message) => expect(() => parseFault(text)).toThrow(message));
 
-  it('either refuses any jumble of its words, or reads back what it prints', () => {
+  it('either refuses any shuffle of its words, or reads back what it prints', () => {
     const kind = fc.constantFrom('nack', 'flip', 'stuck-sda', 'reset', 'missing', 'clear');
     const phrases = ['byte 1', 'bit 3', 'for', 'for 1ms', '9 clocks', 'in transfer 2', 'in', '-1'];
     const rest = fc.array(fc.oneof(fc.constantFrom(...phrases), fc.string()), { maxLength: 4 });

@@ -40,7 +40,7 @@ describe('a power sequence', () => {
     ['91ms', []],
     ['989ms', []],
     ['991ms', ['sequence:T5']],
-  ])('judges a min and a max: a wait of %s and 10 ms of decay', async (time, rules) => {
+  ])('checks a min and a max: a wait of %s and 10 ms of decay', async (time, rules) => {
     expect(rulesOf(await play(boardWith(T2, T5), offAfter(time)))).toEqual(rules);
   });
 
@@ -49,13 +49,13 @@ describe('a power sequence', () => {
     expect(rulesOf(await play(boardWith(T2), lines))).toEqual(['sequence:T2']);
   });
 
-  it('does not judge what is true as the run begins, and says what it left unchecked', async () => {
+  it('does not check what is true as the run begins, and says what it left unchecked', async () => {
     const verdict = await play(boardWith(T5), 'cold\nwait 1s');
     expect(verdict.findings).toEqual([]);
     expect(verdict.notes.join()).toContain('T5 (avdd below 4V), so that was not checked');
   });
 
-  it('takes a settled board to have been on for long, and cannot judge a max from that', async () => {
+  it('takes a settled board to have been on for long, and cannot check a max from that', async () => {
     const verdict = await play(boardWith(`${T2}, max: 1s`), 'set lt1942.ctrl4 high');
     expect(verdict.findings).toEqual([]);
     expect(verdict.notes.join()).toContain('The max of T2 could not be checked');

@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { BUILDS, readFirmware } from '../../src/bridge/firmware.js';
 import { checksum, formatLine, parseLine } from '../../src/bridge/line.js';
 import { Bench } from '../../src/bridge/simulator/bench.js';
-import { draw } from '../../src/sim/random.js';
+import { seededRandom } from '../../src/sim/random.js';
 import { ms, us } from '../../src/sim/units.js';
 import { ROOT, scratch } from '../support/command.js';
 import { describeWith, program } from '../support/tools.js';
@@ -134,7 +134,7 @@ describe('the firmware', () => {
 
   it('survives damaged tables and rubbish on the link', () => {
     const { bench, download } = bareMcu();
-    const below = (limit, ...keys) => Math.floor(draw(7, ...keys) * limit);
+    const below = (limit, ...keys) => Math.floor(seededRandom(7, ...keys) * limit);
     for (let round = 0; round < 40; round++) {
       const damaged = table.with(
         below(table.length, round),

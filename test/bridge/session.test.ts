@@ -9,7 +9,7 @@ import { differenceIn } from '../../src/bridge/simulator/self-test.js';
 import { withMax17094s } from '../../src/chips/self-test.js';
 import { defineChip } from '../../src/chips/definition.js';
 import { Cell } from '../../src/sim/cell.js';
-import { draw } from '../../src/sim/random.js';
+import { seededRandom } from '../../src/sim/random.js';
 import { ms, seconds, us } from '../../src/sim/units.js';
 
 const [MAX8738, WIPER_CHIP, MAX1621] = [0x2f, 0x28, 0x2c];
@@ -63,7 +63,8 @@ describe('a master that polls at uneven gaps', () => {
     const { rig, master, end } = rigFor('MAX17094', { build: 'pico-uart' });
     master.timing = FAST;
     master.writeTo(WIPER_CHIP, 0, 90);
-    for (let poll = 0; !master.writeTo(WIPER_CHIP); poll++) rig.wait(us(draw(1, poll) * 20));
+    for (let poll = 0; !master.writeTo(WIPER_CHIP); poll++)
+      rig.wait(us(seededRandom(1, poll) * 20));
     // Sent singly, its 12,000 events would take the UART over a second.
     rig.wait(ms(30));
     expect(rig.replayed).toEqual(master.transactions);
@@ -245,7 +246,7 @@ describe('the link', () => {
   it('loses nothing to noise, dropped bytes and echoes in both directions', () => {
     let characters = 0;
     const damage = (character) => {
-      const luck = draw(5, characters++) * 1500;
+      const luck = seededRandom(5, characters++) * 1500;
       return luck < 1
         ? ''
         : luck < 2

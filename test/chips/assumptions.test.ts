@@ -40,6 +40,6 @@ it.each([
   ['MAX1621', 'S 2cR A 90 N P', ['MAX1621-06']],
   ['LT1942', 'power cycle', ['LT1942-06']],
   ['LT1942', 'set lt1942.ctrl4 1V', ['LT1942-08']],
-])('%s: %j says that it leaned on %j', async (board, text, assumptions) => {
+])('%s: %j says that it relied on %j', async (board, text, assumptions) => {
   expect(await play(board, text)).toMatchObject({ failures: [], assumptions });
 });

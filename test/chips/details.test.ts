@@ -32,7 +32,7 @@ describe.each(registry)('$part', (definition) => {
     expect(ids.filter((id) => !behaviours[id])).toEqual([]);
   });
 
-  it('blames one of its components for each design limit, and has a remedy', () => {
+  it('names one of its components for each design limit, and has a remedy', () => {
     for (const { component = Object.keys(components)[0], remedy } of chipOf(
       part,
     ).parts.limits?.() ?? []) {
@@ -162,7 +162,7 @@ it.each([
   ['MAX17094', [0x01], 'MAX17094-07'],
   ['MAX17094', [0x00, 0x40], 'MAX17094-14'],
   ['ISL78419', [0x01], 'ISL78419-11'],
-])('%j, written %j, leans on %s', (board, write, id) => {
+])('%j, written %j, relies on %s', (board, write, id) => {
   const twin = createTwin(board);
   boardOf(twin).transfer([{ address: 0x28, write }]);
   expect(twin.finish().assumptions).toContain(id);
@@ -189,7 +189,7 @@ it.each([
   ['MAX17094', 'lout'],
   ['ISL78419', 'l_out'],
 ])("%s's LDO tells a chip that it feeds what to expect", (part, pin) => {
-  expect(chipOf(part).fitting.pins[pin].nominal()).toBeCloseTo(2.5, 2);
+  expect(chipOf(part).config.pins[pin].nominal()).toBeCloseTo(2.5, 2);
 });
 
 describe("a user's chip", () => {
@@ -221,7 +221,7 @@ describe("a user's chip", () => {
     ]);
   });
 
-  it("is told from a module's other exports", () => {
+  it("is recognised among a module's exports", () => {
     const exports = [eeprom24c02, null, 7, 'part', { part: 'x' }, { build: () => undefined }];
     expect(exports.filter(isChipDefinition)).toEqual([eeprom24c02]);
   });

@@ -28,9 +28,9 @@ const shownBy = new Map(
 );
 
 /** A signal's names on a chip: its own, or those of the pins that are on its net. */
-function namesOn({ id, fitting }, board, name) {
+function namesOn({ id, config }, board, name) {
   const { name: signal, net } = board.signals.named(name);
-  const pins = Object.entries(fitting.pins).filter(([, pin]) => pin.root === net?.root);
+  const pins = Object.entries(config.pins).filter(([, pin]) => pin.root === net?.root);
   const own =
     signal.startsWith(`${id}.`) || !board.chips.some((chip) => signal.startsWith(`${chip.id}.`));
   return [...pins.map(([pin]) => pin), ...(own ? [signal.split('.').at(-1), signal] : [])];
@@ -91,8 +91,8 @@ describe('the test vectors', () => {
     const tried = new Set(
       (await Promise.all(setups))
         .flatMap((setup) => new Run(setup).board.chips)
-        .flatMap(({ definition, fitting }) =>
-          Object.entries(fitting.options).map(
+        .flatMap(({ definition, config }) =>
+          Object.entries(config.options).map(
             ([name, value]) => `${familyOf(definition)} ${name} ${value}`,
           ),
         ),

@@ -9,9 +9,17 @@ import { fileURLToPath } from 'node:url';
 // these others. None compares a generated page with what the code makes of it.
 const FOLDERS = {
   sim: { leastPercent: 93, tests: '' },
-  i2c: { leastPercent: 90, tests: 'trace/i2ctransfer trace/player chips/meaning rules/details' },
+  i2c: {
+    leastPercent: 90,
+    tests:
+      'trace/i2ctransfer trace/player chips/meaning rules/details rules/findings rules/lost-writes rules/timing',
+  },
   blocks: { leastPercent: 93, tests: '' },
-  chips: { leastPercent: 90, tests: 'files/board-file rules/details rules/examples' },
+  chips: {
+    leastPercent: 90,
+    tests:
+      'files/board-file rules/details rules/findings rules/lost-writes rules/timing rules/examples',
+  },
   rules: { leastPercent: 90, tests: '' },
   run: { leastPercent: 93, tests: '' },
 };

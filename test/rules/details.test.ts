@@ -1,14 +1,10 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { boardOf } from '../../src/run/twin.js';
 import { createTwin } from '../../src/index.js';
-import { hex } from '../../src/sim/units.js';
 import { bitBang } from '../support/bit-bang.js';
+import { ROOT } from '../support/command.js';
 import { play, rulesOf } from '../support/play.js';
-
-const STORE = 'S 28W A 00 A 5a A P';
-const attempt = (action) => expect(action).toThrow(/NACK/);
-const probes = (from, count) =>
-  Array.from({ length: count }, (_, index) => `S ${hex(from + index)}R N P`).join('\n');
+import { PAIR, probes, STORE, transfers, TRIM, write } from './support.js';
 
 it.each([
   // Addresses.
@@ -191,363 +187,108 @@ it.each([
   expect(verdict.findings.map(({ message }) => message).join()).toContain(says);
 });
 
-describe('a finding', () => {
-  it('that fires a thousand times is one, with a count and its first place', async () => {
-    const { findings } = await play(
-      'MAX8738',
-      'wait 1ms\nrepeat 1000\nS 2fW A aa N P\nend\nS 2fW A aa N P',
-    );
-    expect(findings).toMatchObject([
-      {
-        rule: 'store-refused',
-        chip: 'max8738',
-        count: 1001,
-        timeNs: 1e6,
-        file: 'test.i2c',
-        line: 3,
-      },
-    ]);
-  });
-
-  it('of a shifted address counts each use, and is a warning if another device answered', () => {
-    const twin = createTwin({ extends: 'ISL78419', devices: [{ address: 0x50 }] });
-    twin.i2c.write(0x50, [2, 0x80]);
-    twin.i2c.write(0x50, [0, 0x10]);
-    const [finding] = twin.finish().findings;
-    expect(finding).toMatchObject({
-      rule: 'address-shifted',
-      severity: 'warning',
-      count: 2,
-      timeNs: 5200,
-    });
-    expect(finding.message).toContain('where another device answered');
-  });
-
-  it('of a conflict names a plain device too', () => {
-    const twin = createTwin({ extends: 'MAX8738', devices: [{ address: 0x2f, id: 'memory' }] });
-    twin.i2c.write(0x2f, []);
-    expect(twin.findings).toMatchObject([
-      { rule: 'address-conflict', message: expect.stringContaining('MAX8738 and memory') },
-    ]);
-  });
-
-  it('of a supply takes the worst value, and is an error past the absolute maximum', async () => {
-    const { findings } = await play(
-      'MAX8738',
-      'set hv 29\nset hv 31\nset hv 30.5\nset hv 20\nset hv 29',
-    );
-    expect(findings).toMatchObject([{ severity: 'error', count: 2, line: 1 }]);
-    expect(findings[0].message).toContain('31 V on HV, past its absolute maximum rating of 30 V');
-    expect((await play('MAX8738', 'set hv -0.4')).findings[0].message).toContain(
-      'rating of -0.3 V',
-    );
-  });
-
-  it('of wear or of a burst gives the last count', async () => {
-    const steps = [1, 2, 3, 4].map((code) => `S 28W A 00 A 0${code} A P\nwait 150ms`).join('\n');
-    const { findings } = await play('MAX17094', `set max17094.writes 23\n${steps}`);
-    expect(findings).toMatchObject([
-      { count: 4, message: expect.stringContaining('27 stores') },
-      { count: 2, message: expect.stringContaining('stored 4 times') },
-    ]);
-  });
-
-  it('that was expected and not raised fails the run', async () => {
-    const { failures } = await play('MAX8738', 'expect finding store-lost\nS 2fW A P');
-    expect(failures).toMatchObject([{ line: 1, message: expect.stringContaining('store-lost') }]);
-  });
-
-  it('of an open transfer points at the line that began it', async () => {
-    const { findings } = await play('MAX8738', 'wait 1ms\nS 2fW A\nwait 1ms');
-    expect(findings).toMatchObject([{ rule: 'missing-stop', line: 2, timeNs: 1e6 }]);
-  });
+it.each([
+  ['MAX1621', 'S 2cW A f4 A 00 A P', ['extra-byte']],
+  ['ISL78419', 'S 28W A 02 A 80 A ff N P', ['extra-byte']],
+  ['ISL78419', 'S 28W A ff N P', ['reserved-access']],
+  ['ISL78419', 'S 28W A 02 A P\nS 28W A 00 A P', ['incomplete-command']],
+  ['ISL78419', 'S 28W A 02 A P\nS 28W A 00 A P\nS 28R A 80 N P', []],
+  ['MAX8738', 'S 2fW A 11 A Sr 2fW A ff A P', ['incomplete-command']],
+  ['MAX17094', 'S 28W A 00 A 40 N P', ['redundant-store']],
+  ['ISL78419', `${STORE}\nS 28W N ~0 Sr 28W N P\npoll S 28W A P within 40ms`, []],
+  ['ISL78419', 'S 28W A 02 A 80 A P\nS 28W A 00 A 10 A P\nS 28R A 10 N ~1 Sr 28W A P', []],
+])('%s: %j raises %j, and has no note', async (board, text, rules) => {
+  const verdict = await play(board, text);
+  expect({ ...verdict, rules: rulesOf(verdict) }).toMatchObject({ rules, failures: [], notes: [] });
 });
 
-describe('where the library knows which bytes were meant', () => {
-  const storing = (board = 'MAX17094') => {
-    const twin = createTwin(board);
-    twin.i2c.write(0x28, [0x00, 0x5a]);
-    return twin;
-  };
+it('half of a word in a part that is described in YAML is an incomplete command', async () => {
+  const verdict = await play(join(ROOT, 'examples/own-part/board.yaml'), 'S 74W A 00 A 03 A P');
+  expect(rulesOf(verdict)).toEqual(['incomplete-command']);
+});
 
-  it('only those bytes make a lost write good', () => {
-    const twin = storing();
-    attempt(() => twin.i2c.write(0x28, [0x02, 0x80]));
-    twin.wait('150ms');
-    twin.i2c.write(0x28, [0x00, 0x10]);
-    const { findings } = twin.finish();
-    expect(findings).toMatchObject([
-      {
-        rule: 'write-while-busy',
-        message: expect.stringContaining('the write 02 80, which was never'),
-      },
-    ]);
-  });
+it('a code that the TPS65185 is given before its store has begun takes the place of the first', async () => {
+  const text = 'S 68W A 01 A 80 A P\nwait 50ms\nS 68W A 04 A 44 A P\nS 68W A 03 A 96 A P';
+  expect(rulesOf(await play('TPS65185', text))).toContain('store-lost');
+});
 
-  it('sending them again does', () => {
-    const twin = storing();
-    attempt(() => twin.i2c.write(0x28, [0x02, 0x80]));
-    attempt(() => twin.i2c.write(0x28, [0x00, 0x11]));
-    twin.wait('150ms');
-    twin.i2c.write(0x28, [0x02, 0x80]);
-    twin.i2c.write(0x28, [0x00, 0x11]);
-    expect(twin.finish().findings).toEqual([]);
-  });
+it('a byte that the AD5258 ACKs and ignores gets a note', async () => {
+  const { notes } = await play('AD5258', 'S 18W A 80 A 00 A P');
+  expect(notes).toEqual([expect.stringContaining('dropped the end of a write')]);
+});
 
-  it.each([[[0x00]], [[0x02, 0x00]], [[0x00, 0x5a]], [[0x01, 0x10]]])(
-    '%j would have changed nothing, so it was a poll',
-    (bytes) => {
-      for (const twin of [storing(), storing('ISL78419')]) {
-        attempt(() => twin.i2c.write(0x28, bytes));
-        twin.wait('150ms');
-        twin.i2c.write(0x28, []);
-        expect(twin.finish().findings).toEqual([]);
-      }
-    },
+it('a scan does not count as addressing the chip', async () => {
+  const scan = [...'89abcdef'].map((digit) => `S 2${digit}W ? P`).join('\n');
+  expect(rulesOf(await play('MAX8738', `${scan}\nS 17W N P`))).toEqual(['address-shifted']);
+});
+
+it('a memory of many bytes may be stored again and again, but not with what it holds', () => {
+  const page = (byte) => [write(0x50, 0, byte, 9), '5ms'];
+  const findings = transfers(
+    { supplies: { vin: 3.3 }, chips: [{ part: '24C02' }] },
+    ...[1, 2, 3, 3].flatMap(page),
   );
+  expect(findings).toMatchObject([
+    { rule: 'redundant-store', message: expect.stringContaining('stored 3, 9,') },
+  ]);
+});
 
-  it("the MAX8738's 55h is a poll, and its other commands are not", () => {
-    for (const [bytes, rules] of [
-      [[0x55], []],
-      [[0xff], ['write-while-busy']],
-      [[0x11, 0x10], ['write-while-busy']],
-    ]) {
-      const twin = createTwin('MAX8738');
-      twin.i2c.write(0x2f, [0xff]);
-      twin.i2c.write(0x2f, [0xaa]);
-      attempt(() => twin.i2c.write(0x2f, bytes));
-      twin.wait('11ms');
-      twin.i2c.write(0x2f, []);
-      expect(rulesOf(twin.finish())).toEqual(rules);
-    }
+describe('a shifted address', () => {
+  it('is reported on the chip that it was meant for, though another is in use', () => {
+    expect(transfers(PAIR, write(0x28), write(0x5e))).toMatchObject([
+      { rule: 'address-shifted', chip: 'max8738' },
+    ]);
+    expect(transfers('LT1942+MAX8738', write(0x5e))).toMatchObject([{ chip: 'max8738' }]);
   });
 
-  it('a store that came too early does not count as retried by a read', () => {
-    const twin = createTwin('MAX17094');
-    twin.power.off();
-    attempt(() => twin.i2c.write(0x28, [0x00, 0x10]));
-    twin.power.on();
-    twin.i2c.read(0x28, 1);
-    expect(rulesOf(twin.finish())).toEqual(['too-early']);
+  it('is not reported if either chip that it could mean is in use', () => {
+    const board = { extends: 'MAX1621', supplies: { hv: 20, avdd: 10 }, chips: [TRIM] };
+    expect(transfers(board, write(0x16))).toMatchObject([{ chip: 'max1621' }]);
+    expect(transfers(board, write(0x16), write(0x2c))).toEqual([]);
+  });
+
+  it('is an error if any of its forms went unanswered', () => {
+    const board = { extends: 'ISL78419', devices: [{ address: 0x50 }] };
+    expect(transfers(board, write(0x50), write(0x14))).toMatchObject([
+      { severity: 'error', count: 2 },
+    ]);
+  });
+
+  it.each([
+    ['one-byte probes are', (address) => write(address, 0), []],
+    ['longer writes are not', (address) => write(address, 0, 0), ['address-shifted']],
+    [
+      'register reads are not',
+      (address) => [write(address, 0), { address, read: 1 }],
+      ['address-shifted'],
+    ],
+  ])('in a scan is not reported, and %s a scan', (_, probe, rules) => {
+    const addresses = [0x58, 0x59, 0x5a, 0x5b, 0x5c, 0x5d, 0x5e, 0x5f];
+    const board = { extends: 'MAX8738', devices: addresses.map((address) => ({ address })) };
+    expect(rulesOf({ findings: transfers(board, ...addresses.map(probe)) })).toEqual(rules);
   });
 });
 
-it.each([
-  [undefined, 0, ['write-while-busy', 'missing-stop']],
-  ['capture', 0, ['write-while-busy']],
-  ['firmware', 0, []],
-  ['firmware', 124, []],
-  ['firmware', 126, ['write-while-busy']],
-])(
-  'a run whose cut is %s, %i ms after a NACK and inside a transfer, raises %j',
-  (cut, waitMs, rules) => {
-    const twin = createTwin('ISL78419');
-    twin.i2c.write(0x28, [0x00, 0x5a]);
-    attempt(() => twin.i2c.write(0x28, []));
-    twin.wait(waitMs * 1e6);
-    bitBang(twin).start();
-    boardOf(twin).finish(cut);
-    expect(rulesOf(twin)).toEqual(rules);
-  },
-);
-
-it.each([
-  ['a write', [0x00, 0x10], [expect.stringContaining('stopped before it had sent that again')]],
-  ['a poll', [], []],
-])('%s that is NACKed just before the firmware is stopped', (_, bytes, notes) => {
-  const twin = createTwin('ISL78419');
-  twin.i2c.write(0x28, [0x00, 0x5a]);
-  attempt(() => twin.i2c.write(0x28, bytes));
-  boardOf(twin).finish('firmware');
-  expect(twin.finish()).toMatchObject({ findings: [], notes });
+it('a conflict is reported on the modelled chip, whichever answered first', () => {
+  const board = { ...PAIR, devices: [{ address: 0x2f, id: 'memory' }] };
+  expect(transfers(board, write(0x2f))).toMatchObject([
+    { rule: 'address-conflict', chip: 'max8738' },
+  ]);
+  const bystanders = {
+    extends: 'LT1942',
+    devices: ['a', 'b'].map((id) => ({ address: 0x50, id })),
+  };
+  expect(transfers(bystanders, write(0x50))).toMatchObject([
+    { chip: null, message: expect.stringMatching(/^a and b both answered 50h/) },
+  ]);
 });
 
-describe('the timing check', () => {
-  function timed(board, address, timing) {
-    const twin = createTwin(board);
-    const master = bitBang(twin, timing);
-    master.write(address, []);
-    master.start();
-    master.send(address << 1);
-    master.write(address, []);
-    return twin.finish();
-  }
-
-  const slow = {
-    low: 20_000,
-    high: 20_000,
-    hold: 1000,
-    startSetup: 9000,
-    startHold: 9000,
-    stopSetup: 9000,
-    free: 9000,
-  };
-  const knob = {
-    tLOW: (ns) => ({ low: ns, hold: 100 }),
-    tHIGH: (ns) => ({ high: ns }),
-    'tSU;DAT': (ns) => ({ hold: slow.low - ns }),
-    'tHD;DAT': (ns) => ({ hold: ns }),
-    'tHD;STA': (ns) => ({ startHold: ns }),
-    'tSU;STA': (ns) => ({ startSetup: ns }),
-    'tSU;STO': (ns) => ({ stopSetup: ns }),
-    tBUF: (ns) => ({ free: ns }),
-    fSCL: (ns) => ({ low: ns * 0.56, high: ns * 0.44 - (ns % 2), hold: 100 }),
-  };
-  const datasheets = [
-    [
-      'MAX8738',
-      0x2f,
-      {
-        tLOW: 4700,
-        tHIGH: 4000,
-        'tSU;DAT': 250,
-        'tHD;STA': 4000,
-        'tSU;STA': 4700,
-        'tSU;STO': 4000,
-        tBUF: 4700,
-        fSCL: 10_000,
-      },
-    ],
-    [
-      'MAX17094',
-      0x28,
-      {
-        tLOW: 1300,
-        tHIGH: 600,
-        'tSU;DAT': 100,
-        'tHD;DAT': 50,
-        'tHD;STA': 600,
-        'tSU;STA': 600,
-        'tSU;STO': 600,
-        tBUF: 1300,
-        fSCL: 2500,
-      },
-    ],
-    [
-      'ISL78419',
-      0x28,
-      {
-        tLOW: 480,
-        tHIGH: 400,
-        'tSU;DAT': 40,
-        'tHD;STA': 400,
-        'tSU;STA': 480,
-        'tSU;STO': 400,
-        tBUF: 480,
-        fSCL: 2500,
-      },
-    ],
-    [
-      'MAX1621',
-      0x2c,
-      {
-        tLOW: 4700,
-        tHIGH: 4000,
-        'tSU;DAT': 500,
-        'tHD;STA': 4000,
-        'tSU;STA': 4700,
-        'tSU;STO': 4000,
-      },
-    ],
-  ];
-
-  it.each(
-    datasheets.flatMap(([board, address, limits]) =>
-      Object.entries(limits).map(([name, ns]) => [board, name, ns, address]),
-    ),
-  )('of the %s passes %s at %i ns, and not 1 ns under', (board, name, limitNs, address) => {
-    expect(rulesOf(timed(board, address, { ...slow, ...knob[name](limitNs) }))).toEqual([]);
-    expect(rulesOf(timed(board, address, { ...slow, ...knob[name](limitNs - 1) }))).toEqual([
-      `timing:${name}`,
-    ]);
-  });
-
-  it('of the ISL78419 wants SCL to stay high for 400 ns after a STOP', () => {
-    for (const [free, rules] of [
-      [400, []],
-      [399, ['timing:tHD;STO']],
-    ]) {
-      const twin = createTwin('ISL78419');
-      const master = bitBang(twin, { free });
-      master.write(0x28, []);
-      twin.wires.setScl(false);
-      master.write(0x28, []);
-      expect(rulesOf(twin.finish())).toEqual(rules);
-    }
-  });
-
-  it('gives the worst value, the limit and the count, and the data is still taken', () => {
-    const twin = createTwin('MAX17094');
-    const timing = { high: 1492, startHold: 1300, stopSetup: 1300, free: 1300 };
-    bitBang(twin, { ...timing, low: 1200 }).write(0x28, [0x02, 0x80]);
-    bitBang(twin, { ...timing, low: 1008 }).write(0x28, [0x00, 0x10]);
-    const { findings, signals } = twin.finish();
-    // 27 clocks and the low time before the STOP, twice.
-    expect(findings).toMatchObject([{ parameter: 'tLOW', count: 56 }]);
-    expect(findings[0].message).toContain('at least 1.3 µs, but it was as short as 1.008 µs. Slow');
-    expect(signals['max17094.code']).toBe(16);
-  });
-
-  it('explains a clock that no chip can see, even one with no delays at all', async () => {
-    const { findings, failures } = await play('MAX8738', 'speed 1MHz\nS 2fW A P');
-    expect(failures[0].message).toContain('its spike filter hides pulses under 1 µs');
-    const said = Object.fromEntries(findings.map(({ parameter, message }) => [parameter, message]));
-    expect(said.tHIGH).toContain('480 ns. Its spike filter hides pulses under 1 µs');
-    expect(said.fSCL).toContain('up to 100 kHz, but it reached 1 MHz');
-    expect(rulesOf(timed('MAX17094', 0x28, { low: 0, high: 0, hold: 0 }))).toContain(
-      'timing:tHIGH',
-    );
-  });
-
-  it('takes no notice of pins being set up on an idle bus, or of a chip with no power', () => {
-    const twin = createTwin('MAX17094');
-    const { setScl, setSda } = twin.wires;
-    for (const high of [false, true]) {
-      for (const set of high ? [setSda, setScl] : [setScl, setSda]) set(high);
-      twin.wait('1ms');
-    }
-    twin.i2c.write(0x28, []);
-    twin.power.off();
-    bitBang(twin, { low: 500 }).write(0x28, []);
-    twin.power.on();
-    twin.wait('5us');
-    bitBang(twin).write(0x28, []);
-    expect(twin.finish()).toMatchObject({ findings: [], notes: [] });
-  });
-
-  it('does not also say that the chip was never addressed', async () => {
-    const verdict = await play('MAX8738', 'speed 400kHz\nS 2fW A P\nclocks 9\nP');
-    expect(verdict).toMatchObject({ ok: false, notes: [] });
-  });
-
-  it('tolerates one parameter by name', async () => {
-    const run = (allowed) => play('ISL78419', `allow timing:${allowed}\nspeed 500kHz\nS 28W A P`);
-    expect([(await run('fscl')).ok, (await run('tSU:DAT')).ok]).toEqual([true, false]);
-    await expect(run('tLOV')).rejects.toThrow('Did you mean "tLOW"');
-    await expect(play('MAX8738', 'allow bus-stuck:tLOW')).rejects.toThrow('Only timing takes one');
-  });
-
-  it('reports a rise time that the board has waived, when the chip is addressed', () => {
-    const twin = createTwin({ extends: 'MAX17094', bus: { pullUp: '10k' }, waive: ['riseTime'] });
-    attempt(() => twin.i2c.write(0x30, []));
-    expect(twin.findings).toEqual([]);
-    twin.i2c.write(0x28, []);
-    // 0.8473 × 10k × 50 pF.
-    expect(twin.findings).toMatchObject([
-      { parameter: 'tR', message: expect.stringContaining('300 ns, but this bus takes 424 ns') },
-    ]);
-  });
-
-  it('names the pin of a short pulse, and its shortest', async () => {
-    const pulse = (ns) => `set max1620.dn high\nwait ${ns}ns\nset max1620.dn low\nwait 1us`;
-    const { findings } = await play('MAX1620', [900, 500, 700].map(pulse).join('\n'));
-    expect(findings).toMatchObject([
-      {
-        count: 3,
-        message: expect.stringContaining(
-          '1 µs for the high time of DN (t1), but it was as short as 500 ns',
-        ),
-      },
-    ]);
-  });
+it('a stuck bus names the chip that holds it, and otherwise no chip', () => {
+  const twin = createTwin({ extends: 'LT1942+MAX8738', devices: [{ address: 0x50 }] });
+  const master = bitBang(twin);
+  master.start();
+  master.byte(0xa0);
+  expect(twin.finish().findings).toMatchObject([
+    { chip: null, message: expect.stringMatching(/^Something was still holding/) },
+  ]);
 });

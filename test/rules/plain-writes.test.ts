@@ -48,7 +48,7 @@ describe('a plain write, after many others', () => {
     expect(twin.finish().notes.join()).not.toContain('never sent again');
   });
 
-  it('shows that two writes of one byte were a command in halves', () => {
+  it('shows that two writes of one byte were a split command', () => {
     const { twin, write, raised } = settledTwin();
     const master = bitBang(twin);
     master.write(0x28, [0x02]);

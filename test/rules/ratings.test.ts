@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { createTwin } from '../../src/run/twin.js';
+import { boardOf, createTwin } from '../../src/run/twin.js';
 import { scratch } from '../support/command.js';
 import { play, rulesOf } from '../support/play.js';
+import { PAIR, STORE, write } from './support.js';
 
 const boardFile = (text) => join(scratch({ 'board.yaml': text }), 'board.yaml');
 const messagesOf = ({ findings }) => findings.map(({ message }) => message).join('\n');
@@ -51,7 +52,7 @@ describe('supply-out-of-range', () => {
     expect(messagesOf(verdict)).toContain(words);
   });
 
-  it('judges design limits at the supply of the moment, unless the board waives them', async () => {
+  it('checks design limits at the supply of the moment, unless the board waives them', async () => {
     // At 15 V, OUT is 15 V × 200 / 240 = 12.5 V at code 0, and ISET is 100 µA at code 127.
     const board = `extends: MAX8738\nsupplies: { avdd: 15V }
 chips: [{ part: MAX8738, components: { R1: 40k, R2: 200k, RSET: 7.9k } }]\n`;
@@ -158,4 +159,62 @@ it.each([
   ['LT1942', 'corner max\nset lt1942.ctrl4 1\nexpect iled = 21mA'],
 ])('the %s has the figure of its datasheet in "%s"', async (part, lines) => {
   expect(await play(part, lines)).toMatchObject({ failures: [], findings: [] });
+});
+
+describe('too low a voltage', () => {
+  function after(action) {
+    const twin = createTwin(PAIR);
+    action(twin);
+    twin.wait('1ms');
+    twin.release('vgon');
+    twin.set('own', 10);
+    return twin.finish().findings.map(({ message }) => /on (\w+)/.exec(message)[1]);
+  }
+  const falling = (twin) => (
+    twin.ramp('own', 3.5, '1ms'),
+    twin.wait('0.9ms'),
+    twin.ramp('own', 3.4, '1s')
+  );
+
+  it('counts on the chip that is addressed, in any message, and not on its neighbour', () => {
+    expect(after((twin) => (falling(twin), twin.i2c.write(0x28, [])))).toEqual([]);
+    expect(
+      after((twin) => (falling(twin), boardOf(twin).transfer([write(0x28), write(0x2f)]))),
+    ).toEqual(['AVDD']);
+  });
+
+  it('does not count while another chip has no power, unless it is on a main supply', () => {
+    expect(after((twin) => (twin.set('own', 0), twin.set('vgon', 5)))).toEqual([]);
+    expect(after((twin) => (twin.set('own', 2), twin.set('vgon', 5)))).toEqual(['AVDD']);
+    expect(after((twin) => twin.set('own', 0.5))).toEqual([]);
+  });
+
+  it('does not count with the power off', () => {
+    const twin = createTwin('LT1942+MAX8738');
+    twin.power.off();
+    twin.set('avdd', 2);
+    twin.wait('1s');
+    expect(twin.finish().findings).toEqual([]);
+  });
+
+  it('is reported at its worst, and a value on an absolute maximum is not past it', () => {
+    const twin = createTwin('MAX8738');
+    for (const volts of [15, 12, 14]) {
+      twin.set('hv', volts);
+      twin.wait('1ms');
+    }
+    expect(twin.findings).toMatchObject([
+      { count: 1, message: expect.stringContaining('had 12 V') },
+    ]);
+    twin.set('hv', -0.3);
+    expect(twin.finish().findings).toMatchObject([{ severity: 'warning' }]);
+  });
+});
+
+it('a pin with only an absolute maximum is watched too', () => {
+  const twin = createTwin('ISL78419');
+  twin.set('isl78419.vflk', 6.1);
+  expect(twin.findings).toMatchObject([
+    { severity: 'error', message: expect.stringContaining('VFLK') },
+  ]);
 });

@@ -28,7 +28,7 @@ it('names a line that takes long on the wall clock, and not a long run of short 
   expect([...slow]).toEqual([4]);
 });
 
-it('tells of each line, and of its progress only now and then', async () => {
+it('reports each line, and its progress periodically', async () => {
   const [lines, counts] = [[], []];
   const watch = () => (outcome) => lines.push(outcome.line.place.line);
   const { ending } = await play(MANY, { watch, onProgress: (count) => counts.push(count) });
@@ -62,7 +62,7 @@ it.each(['last line', 'end'])(
   },
 );
 
-it('blames the line that is being played for an error', async () => {
+it('gives an error the line that is being played', async () => {
   await expect(play(['wait 2000h', 'wait 2000h'])).rejects.toThrow(/^a.i2c:2: .*104 days/);
 });
 
@@ -76,7 +76,7 @@ it('times out in a long run of transactions, between which it never waits', asyn
   expect((await run.play(firmware, { timeoutMs: 1000 })).ending.how).toBe('timeout');
 });
 
-it('tells of its progress through lines that take no time, and needs nobody to tell of a slow one', async () => {
+it('reports progress through lines that take no time, and needs no listener for a slow line', async () => {
   const counts = [];
   await play(Array(600).fill('allow timing'), { onProgress: (count) => counts.push(count) });
   expect(counts.at(-1)).toBeGreaterThan(500);

@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { setUp } from '../../src/cli/session.js';
 import { Run } from '../../src/run/run.js';
-import { findWhatWasMeant } from '../../src/run/trials.js';
+import { findIntendedWrites } from '../../src/run/trials.js';
 import { scratch } from '../support/command.js';
 import { rulesOf } from '../support/play.js';
 
-/** Repeatable firmware with a master by hand, so that the rules see only the wires. */
+/** Repeatable firmware with a bit-banged master, so that the rules see only the wires. */
 async function run(board, main, arrange = () => undefined, flags = {}) {
   let trials = 0;
   const firmware = {
@@ -56,7 +56,7 @@ it('a lost write is found by its bytes, even if a poll follows it at once', asyn
   ]);
 });
 
-it("so is one whose first byte the MAX8738 NACKs, and its value is told from the next's", async () => {
+it("so is one whose first byte the MAX8738 NACKs, and its value is not confused with the next one's", async () => {
   const result = await run('MAX8738', (write, wait) => {
     for (const bytes of [[0xff], [0xaa], [0x11, 0x20]]) write(0x2f, ...bytes);
     wait(12);
@@ -153,7 +153,7 @@ it("a lost write to any of a chip's addresses is found", async () => {
   expect(result.findings).toMatchObject([{ message: expect.stringContaining('the write 00 02,') }]);
 });
 
-it('a write that was lost after a repeated START is told from those before it, and from a read', async () => {
+it('a write that was lost after a repeated START is distinguished from those before it, and from a read', async () => {
   const result = await run('MAX8738', (write, wait, { master }) => {
     const message = (...bytes) => (master.start(), bytes.every((byte) => master.write(byte)));
     write(0x2f, 0xff);
@@ -173,19 +173,19 @@ it('a write that was lost after a repeated START is told from those before it, a
 describe('which NACKs get a run of their own', () => {
   const [A, B] = [{ id: 'a' }, { id: 'b' }];
   const nack = (ms, more = {}) => ({
-    kind: 'refusal',
+    kind: 'nack',
     chip: A,
     timeNs: Math.round(ms * 1e6),
     ...more,
   });
-  const took = (ms, bytes, chip = A) => ({ kind: 'delivery', chip, timeNs: ms * 1e6, bytes });
+  const took = (ms, bytes, chip = A) => ({ kind: 'ack', chip, timeNs: ms * 1e6, bytes });
   const loop = (firstMs, count, more?) =>
     Array.from({ length: count }, (_, step) => nack(firstMs + step, more));
 
   /** The time in ms of the NACK that each run is for. `unbusy` is what chips that are never busy take. */
   async function runsFor(kept, unbusy?) {
     const times = [];
-    await findWhatWasMeant({ kept, whyUnknown: '' }, async (untilNs) => {
+    await findIntendedWrites({ kept, whyUnknown: '' }, async (untilNs) => {
       times.push(untilNs / 1e6 - 200);
       return times.length === 1 && unbusy ? { nackLog: { kept: unbusy } } : undefined;
     });

@@ -102,7 +102,7 @@ describe('time', () => {
     expect(() => twin.wait('1h')).toThrow('104 days');
   });
 
-  it('runs on at finish until a store has ended, and then stops for good', () => {
+  it('runs on at finish until a store has ended, and then cannot be moved', () => {
     const twin = createTwin('ISL78419');
     twin.i2c.write(0x28, [0x00, 0x10]);
     // The STOP was at 290.8 µs, and the chip saw it 50 ns later.

@@ -1,4 +1,8 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { createTwin } from '../../src/index.js';
+import { boardOf } from '../../src/run/twin.js';
+import { parseLine } from '../../src/trace/parse.js';
+import { Player } from '../../src/trace/player.js';
 import { play } from '../support/play.js';
 
 const NO_EXPECTATION = 'No expectation was checked: each is inside a "repeat 0".';
@@ -28,4 +32,33 @@ it.each([
   expect(failures.map(({ message, line }) => `${line}: ${message}`)).toEqual(
     gap ? [expect.stringContaining(gap)] : [],
   );
+});
+
+describe('a run that checks nothing', () => {
+  it.each([
+    ['S 50W ? 11 ? 5a ? P', 'Nothing was checked'],
+    ['S 2fW A P\nrepeat 0\nexpect vcom = 9V\nend', 'No expectation was checked'],
+    ['S 2fW A P\nfault nack in transfer 9', 'never fired'],
+  ])('%j has a note, and fails under --strict', async (text, words) => {
+    const [lax, strict] = [
+      await play('MAX8738', text),
+      await play('MAX8738', text, { strict: true }),
+    ];
+    expect(lax).toMatchObject({
+      ok: true,
+      notes: expect.arrayContaining([expect.stringContaining(words)]),
+    });
+    expect(strict).toMatchObject({
+      ok: false,
+      failures: [{ message: expect.stringContaining(words) }],
+    });
+  });
+
+  it('because it ends while an expectation waits says so', () => {
+    const twin = createTwin('MAX8738', { strict: true });
+    new Player(boardOf(twin)).step(parseLine('expect vcom = 9V within 1s')).next();
+    expect(twin.finish().failures).toMatchObject([
+      { message: expect.stringContaining('cut short') },
+    ]);
+  });
 });

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { all, Cell, not, track, when } from '../../src/sim/cell.js';
 import { Emitter } from '../../src/sim/emitter.js';
 
-it('a cell tells of a change, and not of the same value again', () => {
+it('a cell emits on a change, and not for the same value again', () => {
   const cell = new Cell(1);
   const seen = [];
   track([cell], () => seen.push(cell.value));
@@ -30,7 +30,7 @@ it('`when` acts on one edge only', () => {
   expect([true, false, true].map((level) => (flag.set(level), falls))).toEqual([0, 1, 1]);
 });
 
-it('a listener may leave during an emit, and the others still hear it in order', () => {
+it('a listener may be removed during an emit, and the others are still called in order', () => {
   const emitter = new Emitter<number>();
   const heard = [];
   const leave = emitter.on((event) => (heard.push(`a${event}`), leave()));

@@ -37,7 +37,7 @@ describe('an InputError', () => {
     expect(at({ file: 'outer' }, () => 5)).toBe(5);
   });
 
-  it('is never made of a bug', () => {
+  it('never wraps another kind of error', () => {
     const bug = new TypeError('x is undefined');
     expect(placed(bug, { file: 'a.i2c' })).toBe(bug);
   });
@@ -72,7 +72,7 @@ describe('an option', () => {
     ]);
   });
 
-  it('is blamed as the caller spelt it', () => {
+  it('is named in an error as the caller spelt it', () => {
     expect(() => read('soon', true)).toThrow(/^--max-time: /);
     expect(() => read('soon', false)).toThrow(/^maxTime: /);
     expect(flagOf('busPiratePort')).toBe('--bus-pirate-port');

@@ -9,7 +9,7 @@ describe('a name', () => {
     expect(pickEntry('net', 'AVDD', { vin: 3.3, avdd: 8 })).toEqual(['avdd', 8]);
   });
 
-  it('that is unknown is answered with the nearest, and the list in its own order', () => {
+  it('that is unknown gets the nearest name, and the list in its own order', () => {
     expect(() => pickName('net', 'VCM', ['avdd', 'vcom', 'vgon'])).toThrow(
       /^Unknown net "VCM". Did you mean "vcom"\? Known: avdd, vcom, vgon.$/,
     );

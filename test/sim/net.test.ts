@@ -19,7 +19,7 @@ describe('a net', () => {
     return { clock, at, source, times };
   }
 
-  it('tells of both ends of a ramp, and is flat from the second', () => {
+  it('emits at both ends of a ramp, and is flat from the second', () => {
     const { at, source, times } = watched();
     source.ramp(4, 100);
     const state = (ns) => [at(ns, source), source.ramping, source.slope];
@@ -36,7 +36,7 @@ describe('a net', () => {
     ['another start', [2, 100, 4], true],
     ['another end', [1, 100, 5], true],
     ['another length', [1, 200, 4], true],
-  ])('that is drawn again with %s, %j, tells of it: %s', (_, segment, tells) => {
+  ])('that is drawn again with %s, %j, emits: %s', (_, segment, tells) => {
     const { source, times } = watched();
     source.draw(1, 100, 4);
     source.draw(...segment);

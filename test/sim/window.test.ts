@@ -14,7 +14,7 @@ function watched(...windows) {
 }
 
 describe("a net's window", () => {
-  it('is silent on its edges, and calls past either one', () => {
+  it('does not call its listener at its limits, and does past either one', () => {
     const { net, calls } = watched([1, 2]);
     const after = (volts) => (net.step(volts), calls[0]);
     expect([1, 2, 1.5, 2.1, 0.9].map(after)).toEqual([0, 0, 0, 1, 2]);

@@ -76,7 +76,7 @@ export function speaker(client) {
 export function controlled(part = 'MAX8738', pace = 'virtual', settings = {}, options = {}) {
   const board = new Board(planOf(part, {}), settings);
   const { control, errors } = controlOf(board, { pace, ...options });
-  const talk = () => speaker(control.converse());
+  const talk = () => speaker(control.connect());
   return { board, control, errors, talk, say: talk() };
 }
 
@@ -99,6 +99,6 @@ export function served(part = 'MAX8738', { pace = 'virtual', ...more } = {}) {
     ...more,
   });
   begin();
-  const talk = () => speaker(runs.converse());
+  const talk = () => speaker(runs.connect());
   return { runs, errors, talk, say: talk() };
 }

@@ -26,7 +26,7 @@ function expectToReproduce({ command, summary, details }, cwd = ROOT) {
 const failing = ({ rows }) => rows.filter(({ status }) => status === 'fail');
 
 describe('biastwin sweep', () => {
-  it('prints folded rows on stdout, and names the rule', () => {
+  it('prints grouped rows on stdout, and names the rule', () => {
     const { status, stdout, stderr } = biastwin(['sweep', 'power-cut', CALIBRATE]);
     expect([status, stderr]).toEqual([0, '']);
     expect(stdout).toMatch(

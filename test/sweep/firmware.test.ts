@@ -52,7 +52,7 @@ describeWith(AVR_GCC, 'a sweep of an image', () => {
       '1 store a boot: passes',
       '0 stores a boot: passes',
     ]);
-    // The flag is set while the store has yet to end, so a cut then leaves a torn value for good.
+    // The flag is set while the store has yet to end, so a cut then leaves a torn value permanently.
     expect(swept('power-cut', image).summaries).toContainEqual(
       expect.stringMatching(/power-lost.*leaves a wrong value/),
     );
@@ -60,7 +60,7 @@ describeWith(AVR_GCC, 'a sweep of an image', () => {
 
   it('tells a lost store from a hang', () => {
     const { summaries } = swept('faults', firmware(STORE));
-    expect(summaries).toContain('SDA stuck low for good: hangs');
+    expect(summaries).toContain('SDA stuck low permanently: hangs');
     expect(summaries).toContainEqual(expect.stringMatching(/^a NACK: .*loses its store/));
     expect(summaries).toContainEqual(expect.stringMatching(/^a master reset: recovers/));
   });

@@ -18,9 +18,9 @@ async function prepare(kind, spec) {
   const limits = firstLimits();
   const boot = new Boot(subject, { limits });
   const before = chipStatesOf(boot.board);
-  const surveyed = PARALLEL_KINDS[kind].survey(boot.board, subject, {});
+  const getCases = PARALLEL_KINDS[kind].listCases(boot.board, subject, {});
   await boot.complete();
-  const { cases, data } = surveyed();
+  const { cases, data } = getCases();
   const baseline = { before, after: chipStatesOf(boot.board) };
   return {
     ids: cases.map(({ id }) => id),

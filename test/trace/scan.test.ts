@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { spellTime } from '../../src/sim/units.js';
 import { parseLine } from '../../src/trace/parse.js';
 import { scanTransaction } from '../../src/trace/scan.js';
 
@@ -43,10 +44,17 @@ it('reads a line just as the full parser does, or leaves it alone', () => {
       fc.array(frame('00', 'ff', '5A', '0a'), { maxLength: 3 }),
     )
     .map((parts) => parts.flat(2).join(' '));
+  const time = fc.integer({ min: 0, max: 1e15 - 1 }).map((timeNs) => `@${spellTime(timeNs)} `);
   const line = fc
     .tuple(
-      fc.constantFrom('', '  ', '@0ns ', '@1.3us ', '@7269.000001ms ', '@999999999.999999ms '),
-      fc.array(message, { minLength: 1, maxLength: 3 }),
+      fc.oneof(
+        fc.constantFrom('', '  ', '@0ns ', '@1.3us ', '@7269.000001ms ', '@999999999.999999ms '),
+        time,
+      ),
+      fc.array(fc.oneof(message, message, fc.constant('28R A ? A 5a A ? N')), {
+        minLength: 1,
+        maxLength: 3,
+      }),
       fc.constantFrom('', ' P', ' P ', ' P  # set', ' P# S 28W'),
     )
     .map(([time, messages, end]) => `${time}S ${messages.join(' Sr ')}${end}`);

@@ -14,8 +14,8 @@ export async function openBench(options = {}, description = 'MAX8738') {
     timers: nodeTimers,
     onError: expect.unreachable,
   });
-  const converse = () => control.converse();
-  const server = await servePage(board, { converse, virtual: true, ...options });
+  const connect = () => control.connect();
+  const server = await servePage(board, { connect, virtual: true, ...options });
   onTestFinished(() => server.close().then(() => control.close()));
   return { twin, server, url: server.url };
 }

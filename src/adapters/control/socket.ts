@@ -34,7 +34,7 @@ export async function openControlSocket(
         if (oldest === socket) return;
       }
       sockets.add(socket.on('end', () => hungUp.add(socket)).on('close', () => drop(socket)));
-      new Connection(socket, control.converse(), where.token);
+      new Connection(socket, control.connect(), where.token);
     },
   );
   const address = await listen(server, where, '--control');

@@ -36,7 +36,7 @@ export class Simulation {
     const board = (this.board = target.board);
     this.pins = new PinPort(board);
     this.originNs = board.clock.now;
-    const filtersNs = board.chips.map(({ fitting }) => Math.max(1, spikeFilterNs(fitting)));
+    const filtersNs = board.chips.map(({ config }) => Math.max(1, spikeFilterNs(config)));
     this.filtersNs = [STANDARD_SPIKE_NS, ...filtersNs];
   }
 

@@ -46,8 +46,8 @@ function isPulledUp({ plan, chips, signals }: Board, name: string): boolean {
   if (unit === 'flag') return set !== undefined;
   const wire = plan.nets.get(name)?.value;
   if (wire) return wire.kind !== 'net';
-  return chips.some(({ definition, fitting }) =>
-    Object.entries(fitting.pins).some(
+  return chips.some(({ definition, config }) =>
+    Object.entries(config.pins).some(
       ([key, pin]) => pin === net && definition.pins[key]?.kind === 'input',
     ),
   );
@@ -57,7 +57,7 @@ function isPulledUp({ plan, chips, signals }: Board, name: string): boolean {
 function risesAtReset({ chips, signals }: Board, name: string): boolean {
   const { net } = signals.named(name);
   if (!(net instanceof Net) || net.forced) return false;
-  return chips.some(({ fitting }) => Object.values(fitting.pins).some((pin) => pin.follows(net)));
+  return chips.some(({ config }) => Object.values(config.pins).some((pin) => pin.follows(net)));
 }
 
 /** The bits that the board file wires or presets, and the nets that they are on. */

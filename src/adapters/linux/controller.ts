@@ -26,14 +26,14 @@ function addressFrames({ flags = 0 }: Message): number {
 function framesIn(durationNs: number, messages: readonly Message[], timing: MasterTiming): number {
   const { lowNs, highNs, setupNs, startHoldNs } = timing;
   const frameNs = CLOCKS_A_FRAME * (lowNs + highNs);
-  let fitting = (durationNs - startHoldNs) / frameNs;
+  let config = (durationNs - startHoldNs) / frameNs;
   let before = 0;
   for (const [index, message] of messages.entries()) {
-    if (index > 0 && addressFrames(message) > 0 && fitting > before)
-      fitting = Math.max(before, fitting - (lowNs + setupNs + startHoldNs) / frameNs);
+    if (index > 0 && addressFrames(message) > 0 && config > before)
+      config = Math.max(before, config - (lowNs + setupNs + startHoldNs) / frameNs);
     before += addressFrames(message) + sizeOf(message);
   }
-  return fitting;
+  return config;
 }
 
 /** The part of a transfer that fits into so many bytes on the wire, addresses included. */
@@ -166,14 +166,14 @@ export class Controllers {
     if (!this.isFree && behaviour & Behaviour.clearsBus) this.clearBus();
     this.awaitFreeBus(startNs + controller.busyWaitNs);
 
-    const fitting = framesIn(startNs + limitNs - board.clock.now, messages, board.master.timing);
+    const config = framesIn(startNs + limitNs - board.clock.now, messages, board.master.timing);
     const untimed = behaviour & Behaviour.lastByteUntimed ? 1 : 0;
     const frames = messages.reduce((sum, one) => sum + addressFrames(one) + sizeOf(one), 0);
     const stops = !(behaviour & Behaviour.noStop);
-    if (frames - untimed <= fitting || !this.isFree)
+    if (frames - untimed <= config || !this.isFree)
       return answerOf(board.transfer(messages, stops));
 
-    const begun = Math.max(0, Math.ceil(fitting));
+    const begun = Math.max(0, Math.ceil(config));
     const waits = behaviour & Behaviour.lastByteWaits && begun === frames - 1;
     const sent = waits ? begun : begun + bytesAhead;
     const counts = (behaviour & Behaviour.stopsItself) !== 0;

@@ -8,15 +8,15 @@ import { both, type Register } from './register.js';
 /** Firmware that is stopped sooner than this after waking a chip may have been about to set it up. */
 const SET_UP_NS = ms(100);
 
-export interface Sleeper {
+interface SleepSpec {
   readonly file: RegisterFile;
   /** By register: the bits that are settings, and not commands or status. */
   readonly settings: Readonly<Record<string, number>>;
   /** The registers hold what they are given. They reset when this rises. */
   readonly awake: Flag;
-  /** A panel is getting what they set. */
+  /** The outputs that they set are driving a panel. */
   readonly inUse: Flag;
-  /** Without this the whole board starts again, and so does its firmware. */
+  /** When this falls the whole board restarts, and so does its firmware. */
   readonly supplied: Flag;
   /** Follows "lost its settings": "in SLEEP". */
   readonly cause: string;
@@ -24,16 +24,16 @@ export interface Sleeper {
 }
 
 /**
- * Reports settings that a chip lost in its sleep and was not given again. A wake that powers no
- * panel and ends in sleep, as for a temperature, needs none. Returns a function that stops tracking
- * one.
+ * Reports settings that a chip lost in sleep and that were not written again. None is needed if
+ * the chip goes back to sleep without powering the panel, as after a temperature reading. Returns
+ * a function that stops tracking a register.
  */
-export function watchSettings(host: Host, sleeper: Sleeper): (register: Register) => void {
-  const { file, settings, awake, inUse, supplied, cause, remedy } = sleeper;
+export function watchSettings(host: Host, spec: SleepSpec): (register: Register) => void {
+  const { file, settings, awake, inUse, supplied, cause, remedy } = spec;
   const settingIn = (register: Register): number =>
     both(file.valueOf(register), settings[register.name] ?? 0);
   const wanted = new Map<Register, number>();
-  /** For each setting that this wake lacks, what became of it. */
+  /** The settings that have not been restored since it woke, each with its message. */
   const lost = new Map<Register, string>();
   const asleep = new Emitter();
   let used = false;
@@ -59,13 +59,13 @@ export function watchSettings(host: Host, sleeper: Sleeper): (register: Register
         lost.set(register, `${register.name} went from ${hex(value)}h to ${hex(now)}h`);
     }
     if (lost.size === 0) return;
-    const stands = (cutShort: boolean): boolean =>
+    const stillApplies = (cutShort: boolean): boolean =>
       lost.size > 0 && (used || awake.value) && !(cutShort && host.clock.now - wokeNs < SET_UP_NS);
     host.report({
       rule: 'setting-lost',
       text: () =>
         `lost settings ${cause}, and they were never written again: ${[...lost.values()].join(', ')}. ${remedy}`,
-      pending: { due: asleep, stands },
+      pending: { due: asleep, stillApplies },
     });
   });
   return forget;

@@ -4,6 +4,7 @@ import { assumed } from '../figure.js';
 import type { Host } from '../host.js';
 import type { Nvm } from '../nvm.js';
 import { BUSY, isSet, type Rule } from '../protocol.js';
+import { nackWhileBusy } from '../store-rules.js';
 
 /** What a part that is built on a map adds to its tables. */
 export const mapBehaviours = {
@@ -44,16 +45,16 @@ export interface MapSpec {
   readonly whileBusy?: (typeof WHILE_BUSY)[number];
 }
 
-/** The rules to go before the others of the lists `start` and of the address. */
+/** The rules for a START and for the address during a store, followed by the `usual` one. */
 export function busyRules(
   { nvm, whileBusy = 'nack' }: MapSpec,
   usual: Rule,
 ): { start: Rule[]; address: Rule[] } {
   const when = [isSet(BUSY)];
-  const refusal: Rule[] = nvm ? [{ id: [], when, nack: 'busy', says: () => nvm.whyBusy }] : [];
+  const nack = nvm ? [nackWhileBusy([], nvm)] : [];
   const stretch: Rule[] = whileBusy === 'stretch' ? [{ ...usual, when, stretch: BUSY }] : [];
   return {
-    start: whileBusy === 'deaf' ? refusal : [],
-    address: [...(whileBusy === 'nack' ? refusal : stretch), usual],
+    start: whileBusy === 'deaf' ? nack : [],
+    address: [...(whileBusy === 'nack' ? nack : stretch), usual],
   };
 }

@@ -1,7 +1,7 @@
 /** A serial EEPROM, compiled to rules. The index is its pointer. */
 import { type Cell, computed, type Flag } from '../../sim/cell.js';
 import { InputError } from '../../sim/errors.js';
-import { draw } from '../../sim/random.js';
+import { seededRandom } from '../../sim/random.js';
 import { hex } from '../../sim/units.js';
 import { assumed } from '../figure.js';
 import { advance, call, COMMIT, HIGH, indexOf, LOW, stage, UNSTAGE, which } from '../indexed.js';
@@ -24,7 +24,7 @@ import {
 } from '../protocol.js';
 import { storeRules } from '../store-rules.js';
 import { busyRules, type MapHost, type MapSpec } from './map.js';
-import { MemoryWatch, POINTER_SET } from './memory-watch.js';
+import { MemoryChecks, POINTER_SET } from './memory-checks.js';
 
 export const POINTER_OPTION = 'powerUpPointer';
 
@@ -55,7 +55,7 @@ type Aspect =
   | 'readOnly';
 
 /** Its size and its page are those of the NVM. */
-export interface MemoryMapSpec extends MapSpec {
+interface MemoryMapSpec extends MapSpec {
   readonly nvm: Nvm;
   readonly addressBytes: 1 | 2;
   /** How many bits of its address pick a block of 256 bytes. By default each address is a block. */
@@ -104,11 +104,11 @@ function rangesFrom(from: number, last: number): Guard[][] {
 }
 
 class Compiler {
-  readonly watch: MemoryWatch;
+  readonly checks: MemoryChecks;
   private readonly ids: NonNullable<MemoryMapSpec['ids']>;
   /** The last byte that its pointer can reach. */
   private readonly last: number;
-  private readonly onward: Effect;
+  private readonly advancePointer: Effect;
   private readonly storing;
 
   constructor(
@@ -117,21 +117,21 @@ class Compiler {
   ) {
     const { nvm, addressBytes, offsets, blockBits = Math.log2(offsets?.length ?? 1) } = spec;
     this.ids = { ...DEFAULT_IDS, ...spec.ids };
-    this.watch = new MemoryWatch(host, nvm, this.ids);
+    this.checks = new MemoryChecks(host, nvm, this.ids);
     this.last = Math.min(nvm.bytes.length, addressBytes === 2 ? 0x10000 : 0x100 << blockBits) - 1;
-    this.onward = advance((nvm.pageSize ?? 1) - 1);
+    this.advancePointer = advance((nvm.pageSize ?? 1) - 1);
     this.storing = storeRules({
       id: this.ids.store ?? [],
       lostId: this.ids.lostStore,
       nvm,
-      begin: [this.watch.storeBegins, COMMIT],
+      begin: [this.checks.onStoreStart, COMMIT],
       drop: [UNSTAGE],
       startsAt: 'stop',
     });
   }
 
   get protocol(): Protocol {
-    const { spec, storing, watch, ids, last, pointer } = this;
+    const { spec, storing, checks, ids, last, pointer } = this;
     const write = busyRules(spec, {
       id: ids.address ?? [],
       then: this.hasBlocks ? [which(BLOCK)] : [],
@@ -158,8 +158,8 @@ class Compiler {
       read: [
         {
           id: ids.read ?? [],
-          send: { array: 'memory', origin: watch.origin },
-          then: [watch.sendsByte, advance(last)],
+          send: { array: 'memory', origin: checks.origin },
+          then: [checks.onByteRead, advance(last)],
         },
       ],
     };
@@ -173,7 +173,7 @@ class Compiler {
     const { nvm, powerUpPointer = '0' } = this.spec;
     if (powerUpPointer !== 'random')
       return addressIn(nvm, POINTER_OPTION, powerUpPointer) & this.last;
-    return 1 + Math.floor(draw(this.host.seed, this.host.id, POINTER_OPTION) * this.last);
+    return 1 + Math.floor(seededRandom(this.host.seed, this.host.id, POINTER_OPTION) * this.last);
   }
 
   /** Moves a block, or the first of two address bytes, into the pointer. */
@@ -183,7 +183,7 @@ class Compiler {
 
   private addressRead(): Rule {
     const { address = [], readBlock } = this.ids;
-    const onAck = [this.watch.readBegins];
+    const onAck = [this.checks.onReadStart];
     if (!this.hasBlocks) return { id: address, onAck };
     const otherBlock = call((cell) => {
       if (readBlock && (cell(BLOCK) & (this.last >> 8)) !== cell(HIGH)) this.host.assume(readBlock);
@@ -193,7 +193,7 @@ class Compiler {
   }
 
   private pointerRules(): Record<'high' | 'low', Rule[]> {
-    const { watch, last } = this;
+    const { checks, last } = this;
     const { addressBytes, ignoresHalfPointer } = this.spec;
     const id = this.ids.pointer ?? [];
     const waits = addressBytes === 2 ? ignoresHalfPointer : this.hasBlocks;
@@ -204,19 +204,19 @@ class Compiler {
         {
           id,
           then: waits ? [] : [set(POINTER_SET)],
-          onAck: [high, watch.tookHighByte],
+          onAck: [high, checks.onHighByte],
           next: 'low',
         },
       ],
-      low: [{ id, then: [set(POINTER_SET)], onAck: [...low, watch.tookPointer], next: 'data' }],
+      low: [{ id, then: [set(POINTER_SET)], onAck: [...low, checks.onPointer], next: 'data' }],
     };
   }
 
   private dataRules(): Rule[] {
-    const { watch, onward, storing, ids } = this;
+    const { checks, advancePointer, storing, ids } = this;
     const { protect, readOnlyFrom } = this.spec;
     const says = (cell: Cells): string => `write ${hex(cell(BYTE))}h at ${hex(indexOf(cell))}h`;
-    const refusal: Rule = {
+    const nackRule: Rule = {
       id: ids.protect ?? [],
       when: [isSet(PROTECTED)],
       nack: 'store-refused',
@@ -228,12 +228,12 @@ class Compiler {
         id: ids.readOnly ?? [],
         when,
         says: (cell) => `${says(cell)}, which is read-only`,
-        onAck: [watch.droppedData(from), watch.tookData, onward],
+        onAck: [checks.droppedData(from), checks.onData, advancePointer],
       }));
     return [
-      ...(protect?.nacks ? [refusal] : []),
+      ...(protect?.nacks ? [nackRule] : []),
       ...(readOnlyFrom === undefined ? [] : readOnly(readOnlyFrom)),
-      { id: [], says, onAck: [stage(BYTE), watch.tookData, onward, ...storing.ask] },
+      { id: [], says, onAck: [stage(BYTE), checks.onData, advancePointer, ...storing.ask] },
     ];
   }
 
@@ -262,12 +262,12 @@ export function pointerField(device: Machine): { text: string; cell: Cell<number
 }
 
 export function memoryMap(host: MapHost, spec: MemoryMapSpec): Machine {
-  const { protocol, watch } = new Compiler(host, spec);
+  const { protocol, checks } = new Compiler(host, spec);
   return new Machine(host, {
     ...spec,
     protocol,
     conditions: spec.protect && { [PROTECTED]: spec.protect.pin },
-    onReset: () => watch.reset(),
+    onReset: () => checks.reset(),
     wouldChange: (bytes) => bytes.length > spec.addressBytes,
   });
 }

@@ -1,7 +1,8 @@
 import { Cell } from '../../sim/cell.js';
 import { Emitter } from '../../sim/emitter.js';
 import type { Host } from '../host.js';
-import type { Nvm, NvmWord } from '../nvm.js';
+import type { NvmWord } from '../nvm-layout.js';
+import type { Nvm } from '../nvm.js';
 import { both, either, fieldOf, type Register, WIDEST_REGISTER, without } from './register.js';
 
 /** What the array `kinds` says of each byte of a register. 0 is a place with no register. */
@@ -13,7 +14,7 @@ export const Kind = {
   position: 0x03,
 } as const;
 
-/** In the index's high byte, the bank stands above the position of a byte in its register. */
+/** In the index's high byte, the bank is above the position of a byte in its register. */
 export const BANK_SHIFT = 2;
 const PLANE = 0x100;
 
@@ -32,7 +33,7 @@ export class RegisterFile {
   readonly arrays: Readonly<Record<'values' | 'kinds' | 'writable' | 'clears', Uint8Array>>;
   /** The master has written a register, which held `before`; or has read one. */
   readonly wrote = new Emitter<{ register: Register; before: number }>();
-  readonly wasRead = new Emitter<{ register: Register; aimed: boolean }>();
+  readonly wasRead = new Emitter<{ register: Register; pointerWasSet: boolean }>();
   /** A store has begun in this run. */
   everStored = false;
   private readonly cells = new Map<Register, Cell<number>>();
@@ -56,8 +57,9 @@ export class RegisterFile {
     for (const register of registers) {
       const { selfClearing, clearsAfterNs, clearedByRead, stores } = register;
       // A bit that clears at once is never seen set.
-      const fleeting = clearsAfterNs > 0 ? (typeof stores === 'number' ? stores : 0) : selfClearing;
-      this.spread(register, without(register.writable, fleeting), writable);
+      const clearsAtOnce =
+        clearsAfterNs > 0 ? (typeof stores === 'number' ? stores : 0) : selfClearing;
+      this.spread(register, without(register.writable, clearsAtOnce), writable);
       this.spread(register, clearedByRead, clears);
       this.placesOf(register).forEach(({ index }, position) => {
         const more = position < register.bytes - 1 ? Kind.more : 0;

@@ -27,15 +27,15 @@ import {
   type Guard,
   isSet,
   type Protocol,
-  report,
   type Rule,
 } from '../protocol.js';
 import { storeRules } from '../store-rules.js';
 import { busyRules, type MapHost, type MapSpec } from './map.js';
+import { RegisterChecks, wouldChange } from './register-checks.js';
 import { BANK_SHIFT, Kind, RegisterFile } from './register-file.js';
-import { both, either, type Register, without } from './register.js';
+import { both, type Register } from './register.js';
 
-export interface RegisterMapSpec extends MapSpec {
+interface RegisterMapSpec extends MapSpec {
   readonly registers: readonly Register[];
   readonly lowByteFirst?: boolean;
   /** The pointer wraps within a page of this many registers: 1 keeps it still. The default is 256. */
@@ -44,14 +44,14 @@ export interface RegisterMapSpec extends MapSpec {
   readonly storeStarts?: 'stop' | 'ack';
   /** While this bit of a one-byte register is set, the stored registers read as NVM has them. */
   readonly showsStored?: { readonly at: number; readonly mask: number };
-  /** Its datasheet says that a read where there is no register gives 00h, so that is no mistake. */
-  readonly straysRead?: true;
+  /** Its datasheet says that a read where there is no register gives 00h, so that is not a mistake. */
+  readonly allowsUnmappedReads?: true;
   /** The part's own behaviours, where it does not list those of `mapBehaviours`. */
-  readonly ids?: { readonly stray: string; readonly store?: string };
+  readonly ids?: { readonly unmapped: string; readonly store?: string };
 }
 
 const BANK = 0xff & ~Kind.position;
-const LOOK = fetch('kinds', 'kind');
+const FETCH_KIND = fetch('kinds', 'kind');
 const SHOWS_STORED = 'showsStored';
 const CLEAR = put('zero', 'values', 'clears');
 const REWIND = loadBits(HIGH, Kind.position, 0);
@@ -65,19 +65,16 @@ const atByte = (position: number, more: boolean): Guard =>
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
 
 class Compiler {
-  private readonly onward: Effect[];
+  private readonly advancePointer: Effect[];
   private readonly storing;
-  /** A read that begins wherever the pointer was left may be only a probe. */
-  private deliberate = false;
-  private hasRead = false;
-  private readonly inThisWrite = new Set<Register>();
-
+  private readonly checks: RegisterChecks;
   constructor(
     private readonly host: MapHost,
     private readonly spec: RegisterMapSpec,
     private readonly file: RegisterFile,
   ) {
-    this.onward = [advance((spec.page ?? 0x100) - 1), LOOK];
+    this.checks = new RegisterChecks(host, file);
+    this.advancePointer = [advance((spec.page ?? 0x100) - 1), FETCH_KIND];
     const { nvm, ids, storeStarts: startsAt = 'stop' } = spec;
     const [id, lostId] = [ids?.store ?? [], ids?.store ?? 'MAP-02'];
     const asked = file.registers.some(({ stores }) => stores !== undefined);
@@ -86,22 +83,17 @@ class Compiler {
   }
 
   get protocol(): Protocol {
-    const { spec, file, storing } = this;
+    const { spec, file, storing, checks } = this;
     const widest = Math.max(...file.registers.map(({ bytes }) => bytes));
     const bank = spec.offsets ? [which(HIGH, BANK_SHIFT)] : [];
-    const probe = call(() => (this.deliberate &&= !this.hasRead));
     const write = busyRules(spec, {
       id: [],
       then: bank,
-      onAck: spec.offsets && [LOOK],
+      onAck: spec.offsets && [FETCH_KIND],
       next: 'pointer',
     });
-    const rewound = [REWIND, LOOK];
+    const toFirstByte = [REWIND, FETCH_KIND];
     const cancel = this.host.options.repeatedStart === 'keeps' ? [] : (storing?.start ?? []);
-    const aim = call(() => {
-      [this.deliberate, this.hasRead] = [true, false];
-      this.inThisWrite.clear();
-    });
     const waiting = upTo(widest - 1).map((position) => [held(position), 0] as const);
     return {
       cells: {
@@ -118,32 +110,32 @@ class Compiler {
       storing: () => file.storing,
       start: [
         ...write.start,
-        ...cancel.map((rule) => ({ ...rule, then: [...(rule.then ?? []), ...rewound] })),
-        { id: [], when: [differ(bits(HIGH, Kind.position), 0)], then: rewound },
+        ...cancel.map((rule) => ({ ...rule, then: [...(rule.then ?? []), ...toFirstByte] })),
+        { id: [], when: [differ(bits(HIGH, Kind.position), 0)], then: toFirstByte },
       ],
       stop: storing?.stop,
       addressWrite: write.address,
       addressRead: busyRules(spec, {
         id: [],
-        then: [...bank, probe],
-        onAck: spec.offsets && [LOOK],
+        then: [...bank, checks.onReadStart],
+        onAck: spec.offsets && [FETCH_KIND],
       }).address,
       write: {
-        pointer: [{ id: [], onAck: [copy(BYTE, LOW), LOOK, aim], next: 'data' }],
+        pointer: [{ id: [], onAck: [copy(BYTE, LOW), FETCH_KIND, checks.onPointer], next: 'data' }],
         data: [
           ...file.registers.flatMap((register) => this.storeRule(register)),
           ...file.registers.flatMap((register) => this.commandRule(register)),
           ...this.selectorRule(),
           ...upTo(widest).map((position) => this.lastByte(position + 1)),
           ...upTo(widest - 1).map((position) => this.earlyByte(position)),
-          this.strayWrite(),
+          this.unmappedWrite(),
         ],
       },
-      read: [...this.storedRead(), ...this.reads(true), ...this.reads(false), this.strayRead()],
+      read: [...this.storedRead(), ...this.reads(true), ...this.reads(false), this.unmappedRead()],
     };
   }
 
-  /** Only those that a rule uses, since the bridge has room for few. */
+  /** Only the arrays that a rule uses, since the bridge has little RAM. */
   private arrays(): Record<string, Uint8Array> {
     const { file, spec } = this;
     const { clears, ...always } = file.arrays;
@@ -180,7 +172,7 @@ class Compiler {
         when: [isSet(SHOWS_STORED), kindIs(Kind.stored, Kind.stored)],
         send: { array: 'kept', origin },
         says: (cell) => `read ${this.register(cell).name} from ${spec.nvm?.name}`,
-        then: [this.noteRead, ...this.onward],
+        then: [this.checks.onByteRead, ...this.advancePointer],
       },
     ];
   }
@@ -197,12 +189,16 @@ class Compiler {
   }
 
   private earlyByte(position: number): Rule {
-    const onAck = [copy(BYTE, held(position)), loadBits(HIGH, Kind.position, position + 1), LOOK];
+    const onAck = [
+      copy(BYTE, held(position)),
+      loadBits(HIGH, Kind.position, position + 1),
+      FETCH_KIND,
+    ];
     const awaits = (cell: Cells): string => `the rest of ${this.register(cell).name}`;
     return { id: [], when: [atByte(position, true)], awaits, onAck };
   }
 
-  /** A register takes its new value whole, at the ACK of its last byte. */
+  /** A register is updated atomically, at the ACK of its last byte. */
   private lastByte(bytes: number, also: readonly Effect[] = []): Rule {
     const earlier = upTo(bytes - 1)
       .reverse()
@@ -210,12 +206,18 @@ class Compiler {
         loadBits(HIGH, Kind.position, position),
         put(held(position), 'values', 'writable'),
       ]);
-    const written = call((cell) => this.written(this.register(cell), this.word(cell)));
+    const written = call((cell) => this.checks.written(this.register(cell), this.word(cell)));
     return {
       id: [],
       when: [atByte(bytes - 1, false)],
       says: (cell) => this.saysWritten(cell),
-      onAck: [put(BYTE, 'values', 'writable'), ...earlier, written, ...also, ...this.onward],
+      onAck: [
+        put(BYTE, 'values', 'writable'),
+        ...earlier,
+        written,
+        ...also,
+        ...this.advancePointer,
+      ],
     };
   }
 
@@ -245,56 +247,30 @@ class Compiler {
     return `set ${name} to ${inHex || typeof stores === 'number' ? `${hex(value)}h` : value}`;
   }
 
-  private written(register: Register, word: number): void {
-    const { name, mask, writable } = register;
-    const known = either(mask, writable);
-    this.deliberate = false;
-    this.file.written(register);
-    const again = this.inThisWrite.has(register);
-    this.inThisWrite.add(register);
-    if (again && writable !== 0) {
-      const text = `was sent more bytes than it takes: the write wrapped around to ${name} again, and left ${both(word, writable)} there. Check the length of the write.`;
-      this.host.report({ rule: 'extra-byte', text });
-    } else if (writable === 0) {
-      const text = `was sent ${hex(word)}h for ${name}, which is read-only. Check the register's address, and the length of the write.`;
-      this.host.report({ rule: 'reserved-access', text });
-    } else if (without(word, known) !== 0) {
-      const text = `was sent ${hex(word)}h for ${name}, which has only the bits ${hex(known)}h, so it took ${both(word, writable)}. Keep the others clear.`;
-      this.host.report({ rule: 'value-out-of-range', text });
-    }
+  private get unmappedId(): string {
+    return this.spec.ids?.unmapped ?? 'MAP-01';
   }
 
-  private noRegister(what: string, counts: () => boolean): Effect {
-    return report(
-      'reserved-access',
-      (cell) =>
-        counts() &&
-        `has no register ${hex(cell(LOW))}h, which was ${what}. Check the register's address, and the length of the transfer.`,
-    );
-  }
-
-  private get strayId(): string {
-    return this.spec.ids?.stray ?? 'MAP-01';
-  }
-
-  private strayWrite(): Rule {
+  private unmappedWrite(): Rule {
     const says = (cell: Cells): string => `it has no register ${hex(cell(LOW))}h`;
-    const rule = { id: this.strayId, says, then: [this.noRegister('written to', () => true)] };
+    const rule = {
+      id: this.unmappedId,
+      says,
+      then: [this.checks.noRegister('written to', () => true)],
+    };
     if (this.host.options.unknownRegister === 'nack') return { ...rule, nack: 'reserved' };
-    return { ...rule, onAck: this.onward };
+    return { ...rule, onAck: this.advancePointer };
   }
 
-  private readonly noteRead = call((cell) => {
-    const register = this.file.at(indexOf(cell));
-    if (register) this.file.wasRead.emit({ register, aimed: this.deliberate });
-    this.deliberate = this.hasRead = true;
-  });
-
-  private strayRead(): Rule {
-    const counts = (): boolean => this.deliberate && !this.spec.straysRead;
-    const then = [this.noRegister('read', counts), this.noteRead, ...this.onward];
+  private unmappedRead(): Rule {
+    const counts = (): boolean => this.checks.pointerWasSet && !this.spec.allowsUnmappedReads;
+    const then = [
+      this.checks.noRegister('read', counts),
+      this.checks.onByteRead,
+      ...this.advancePointer,
+    ];
     return {
-      id: this.strayId,
+      id: this.unmappedId,
       send: { array: 'values' },
       says: (cell) => `read ${hex(cell(LOW))}h, where there is no register`,
       then,
@@ -316,41 +292,17 @@ class Compiler {
         when: [kindIs(kind | Kind.more, mask)],
         send,
         says,
-        then: [...clear, this.noteRead, nextByte, LOOK],
+        then: [...clear, this.checks.onByteRead, nextByte, FETCH_KIND],
       },
       {
         id: [],
         when: [kindIs(kind, mask)],
         send,
         says,
-        then: [...clear, this.noteRead, REWIND, ...this.onward],
+        then: [...clear, this.checks.onByteRead, REWIND, ...this.advancePointer],
       },
     ];
   }
-}
-
-/** Whether a write, had the chip been ready for it, would have done anything. */
-function wouldChange(
-  spec: RegisterMapSpec,
-  file: RegisterFile,
-  bytes: readonly number[],
-  bank: number,
-): boolean {
-  const wrap = (spec.page ?? 0x100) - 1;
-  for (let [at = 0] = bytes, next = 1; next < bytes.length; at = (at & ~wrap) | ((at + 1) & wrap)) {
-    const register = file.at(at | (bank << (8 + BANK_SHIFT)));
-    const word = bytes.slice(next, (next += register?.bytes ?? 1));
-    if (!register || word.length < register.bytes) continue;
-    const { writable, selfClearing, stores = 0 } = register;
-    const value = file.join(register, word);
-    const storeBits = stores === 'any' ? 0 : stores;
-    const changed = both(value ^ file.valueOf(register), without(writable, selfClearing));
-    if (changed || both(value, without(selfClearing, storeBits))) return true;
-    const asks = stores !== 0 && both(value, storeBits) === storeBits;
-    if (asks && [...file.storing].some(([offset, byte]) => spec.nvm?.outcomeAt(offset) !== byte))
-      return true;
-  }
-  return false;
 }
 
 export function registerMap(
@@ -362,7 +314,7 @@ export function registerMap(
     ...spec,
     protocol: new Compiler(host, spec, file).protocol,
     onReset: () => file.reset(),
-    wouldChange: (bytes, bank) => wouldChange(spec, file, bytes, bank),
+    wouldChange: (bytes, bank) => wouldChange(file, spec, bytes, bank),
   });
   const { showsStored } = spec;
   const selector = showsStored && file.at(showsStored.at);

@@ -37,7 +37,7 @@ export interface RegisterSpec {
   readonly clearsAfterNs?: number;
   /** Read-only bits that a write which sets a self-clearing bit clears: a "done" flag. One byte only. */
   readonly clearedByCommand?: number;
-  /** The chip changes it itself. Firmware polls a `status`, and takes a `result` on trust. */
+  /** The chip changes it itself. Firmware polls a `status`, and reads a `result` once. */
   readonly shows?: 'status' | 'result';
   readonly fields?: Readonly<Record<string, FieldSpec>>;
 }
@@ -64,7 +64,7 @@ export interface Register extends Pick<
 export const WIDEST_REGISTER = 4;
 
 /** Where a key of the register at this position was written. */
-export type Blame = (position: number, ...keys: string[]) => Place | undefined;
+type Locate = (position: number, ...keys: string[]) => Place | undefined;
 
 export const both = (a: number, b: number): number => (a & b) >>> 0;
 export const without = (a: number, b: number): number => (a & ~b) >>> 0;
@@ -76,14 +76,14 @@ export const fieldOf = (value: number, mask: number): number =>
 export const withField = (value: number, mask: number, field: number): number =>
   either(without(value, mask), both(field << (31 - Math.clz32(mask & -mask)), mask));
 
-function resolve(spec: RegisterSpec, blame: (...keys: string[]) => Place | undefined): Register {
+function resolve(spec: RegisterSpec, locate: (...keys: string[]) => Place | undefined): Register {
   const { at, name, text, storedAt, bank = 0, bytes = 1, reset = 0, stores, fields = {} } = spec;
   const whole = 2 ** (8 * bytes) - 1;
   const { mask = whole, stored = false, access = 'read-write', clearsAfterNs = 0 } = spec;
   const within = (value: number, allowed: number, remedy: string, ...keys: string[]): void => {
     if (value <= whole && without(value, allowed) === 0) return;
     const problem = `In ${name}, ${keys.at(-1)} is ${hex(value)}h, which has bits outside ${hex(allowed)}h.`;
-    throw new InputError(problem, remedy, blame(...keys));
+    throw new InputError(problem, remedy, locate(...keys));
   };
   const widen = 'Correct it, or widen the register with `bytes` and `mask`.';
   within(mask, whole, 'Correct it, or widen the register with `bytes`.', 'mask');
@@ -105,7 +105,7 @@ function resolve(spec: RegisterSpec, blame: (...keys: string[]) => Place | undef
     throw new InputError(
       `${name} cannot be written, so it cannot start a store.`,
       'Remove `access` or `stores`.',
-      blame('stores'),
+      locate('stores'),
     );
   return {
     ...{ at, name, text, bank, bytes, mask, reset, stores, fields, clearsAfterNs },
@@ -117,23 +117,19 @@ function resolve(spec: RegisterSpec, blame: (...keys: string[]) => Place | undef
   };
 }
 
-/** Refuses a table that contradicts itself. */
+/** Works out each register's masks, and rejects an inconsistent table. */
 export function resolveRegisters(
   specs: readonly RegisterSpec[],
-  blame: Blame = () => undefined,
+  locate: Locate = () => undefined,
 ): Register[] {
   const taken = new Map<string, string>();
   return specs.map((spec, position) => {
-    const register = resolve(spec, (...keys) => blame(position, ...keys));
+    const register = resolve(spec, (...keys) => locate(position, ...keys));
     const { name, at, bank } = register;
-    const rival = taken.get(`${bank} ${at}`);
-    if (rival !== undefined) {
-      const problem = `${quote(name)} and ${quote(rival)} are both at ${hex(at)}h.`;
-      throw new InputError(
-        problem,
-        'Give each register a place of its own.',
-        blame(position, 'at'),
-      );
+    const other = taken.get(`${bank} ${at}`);
+    if (other !== undefined) {
+      const problem = `${quote(name)} and ${quote(other)} are both at ${hex(at)}h.`;
+      throw new InputError(problem, 'Give each register its own address.', locate(position, 'at'));
     }
     taken.set(`${bank} ${at}`, name);
     return register;

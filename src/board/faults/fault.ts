@@ -1,14 +1,14 @@
 /** What follows the `fault` keyword: its forms, and how they are read and printed. */
 import { InputError, quote } from '../../sim/errors.js';
 import { pickName } from '../../sim/names.js';
-import { parseTime, plural, spellTime } from '../../sim/units.js';
+import { giveWholeNumber, parseTime, plural, spellTime } from '../../sim/units.js';
 
 export const FAULT_KINDS = ['nack', 'flip', 'stuck-sda', 'reset', 'missing'] as const;
 export type FaultKind = (typeof FAULT_KINDS)[number];
 
 export interface Fault {
   readonly kind: FaultKind | 'clear';
-  /** Which transfer it hits: 1, or none, is the next to begin. */
+  /** Which transfer it applies to: 1, or none, is the next to begin. */
   readonly transfer?: number;
   /** Which byte of the transfer, counted through repeated STARTs: 0, or none, is the address. */
   readonly byte?: number;
@@ -44,8 +44,7 @@ const FORMS = {
 function whole(name: string, text: string, min: number, max = Number.MAX_SAFE_INTEGER): number {
   const value = /^\d+$/.test(text) ? Number(text) : NaN;
   if (value >= min && value <= max) return value;
-  const range = max < Number.MAX_SAFE_INTEGER ? `from ${min} to ${max}` : `of ${min} or more`;
-  throw new InputError(`The ${name} cannot be ${quote(text)}.`, `Give a whole number ${range}.`);
+  throw new InputError(`The ${name} cannot be ${quote(text)}.`, giveWholeNumber(min, max));
 }
 
 /** Reads "nack byte 1 in transfer 2". */

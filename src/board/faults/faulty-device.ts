@@ -12,7 +12,7 @@ export interface ActiveFaults {
 
 const MISSING: Reply = { nack: 'other', text: 'a fault has taken it off the bus' };
 const NACKED: Reply = { nack: 'other', text: 'a fault was injected there' };
-const MISHEARD: Reply = { nack: 'other', text: 'a fault flipped a bit of its address' };
+const ADDRESS_FLIPPED: Reply = { nack: 'other', text: 'a fault flipped a bit of its address' };
 const READ_BIT = 1;
 
 /** How many whole bytes the transfer under way has had. */
@@ -32,7 +32,7 @@ export class FaultyDevice extends Interceptor {
     super();
   }
 
-  /** With a bit flipped, it answers to a neighbour's. It still matches its own, to say why not. */
+  /** With a bit flipped it answers another address. It still matches its own, to explain the NACK. */
   override get addresses(): readonly number[] {
     const own = this.next.addresses ?? [this.address];
     const mask = this.flipped;
@@ -41,17 +41,19 @@ export class FaultyDevice extends Interceptor {
 
   override start(): Reply | undefined {
     this.absent = false;
-    return this.gone() ? MISSING : super.start();
+    return this.isAbsent() ? MISSING : super.start();
   }
 
   override addressed(read: boolean, address = this.address): Reply {
-    const heard = address ^ (this.flipped >> 1);
-    const misheard = this.flipped & READ_BIT || !answersAt(this.next, heard);
-    return this.refusal() ?? (misheard ? MISHEARD : super.addressed(read, heard));
+    const received = address ^ (this.flipped >> 1);
+    const wrongAddress = this.flipped & READ_BIT || !answersAt(this.next, received);
+    return (
+      this.injectedNack() ?? (wrongAddress ? ADDRESS_FLIPPED : super.addressed(read, received))
+    );
   }
 
   override write(byte: number): Reply {
-    return this.refusal() ?? super.write(byte ^ this.flipped);
+    return this.injectedNack() ?? super.write(byte ^ this.flipped);
   }
 
   override acked(): void {
@@ -59,22 +61,22 @@ export class FaultyDevice extends Interceptor {
   }
 
   override read(): Sent {
-    if (this.gone()) return { value: 0xff, text: MISSING.text };
+    if (this.isAbsent()) return { value: 0xff, text: MISSING.text };
     const sent = super.read();
     const mask = this.faults.flips(bytesSoFar(this.monitor));
     return mask === 0 ? sent : { value: sent.value ^ mask, text: 'a fault flipped a bit' };
   }
 
   override broken(): void {
-    if (!this.gone()) super.broken();
+    if (!this.isAbsent()) super.broken();
   }
 
   override brokenRead(): void {
-    if (!this.gone()) super.brokenRead();
+    if (!this.isAbsent()) super.brokenRead();
   }
 
   override stop(): void {
-    if (!this.gone()) super.stop();
+    if (!this.isAbsent()) super.stop();
   }
 
   /** The bits that are inverted in the byte that has just ended. */
@@ -82,12 +84,12 @@ export class FaultyDevice extends Interceptor {
     return this.faults.flips(bytesSoFar(this.monitor) - 1);
   }
 
-  private gone(): boolean {
+  private isAbsent(): boolean {
     return (this.absent ||= this.faults.isMissing(this.id));
   }
 
-  private refusal(): Reply | undefined {
-    if (this.gone()) return MISSING;
+  private injectedNack(): Reply | undefined {
+    if (this.isAbsent()) return MISSING;
     return this.faults.nacks(bytesSoFar(this.monitor) - 1) ? NACKED : undefined;
   }
 }

@@ -13,12 +13,12 @@ const MAX_LASTING = 4096;
 
 interface Injection {
   readonly fault: Fault;
-  inForce: boolean;
+  active: boolean;
   readonly undo: Unsubscribe[];
 }
 
 /** A fault that hits one byte, as opposed to one that lasts. */
-const isBrief = ({ kind }: Fault): boolean => kind !== 'stuck-sda' && kind !== 'missing';
+const isOneShot = ({ kind }: Fault): boolean => kind !== 'stuck-sda' && kind !== 'missing';
 
 /** The id of the chip that a fault names, if it names one. An unknown one is an error. */
 export function chipOfFault({ slaves }: Bus, { chip }: Fault): string | undefined {
@@ -26,11 +26,11 @@ export function chipOfFault({ slaves }: Bus, { chip }: Fault): string | undefine
   return chip === undefined ? undefined : pickName('chip on the bus', chip, ids);
 }
 
-/** Puts faults on a bus. It goes by the wires alone, so it works under any master. */
+/** Puts faults on a bus. It watches only the wires, so it works under any master. */
 export class Injector implements ActiveFaults {
-  /** A fault has begun to do harm. */
+  /** A fault has taken effect. */
   readonly fired = new Emitter<Fault>();
-  /** Those that have done none so far. */
+  /** Those that have not fired yet. */
   readonly idle = new Set<Fault>();
   /** How many transfers the master has begun. */
   private transfers = 0;
@@ -38,7 +38,7 @@ export class Injector implements ActiveFaults {
   private readonly waiting = new Map<number, Injection[]>();
   /** The lasting faults that have yet to end. */
   private readonly lasting = new Set<Injection>();
-  /** Those that have begun, which alone are looked at for each byte. */
+  /** Those that have begun. Only these are checked at each byte. */
   private readonly begun = new Set<Injection>();
 
   constructor(private readonly bus: Bus) {
@@ -52,12 +52,12 @@ export class Injector implements ActiveFaults {
   inject(fault: Fault): void {
     if (fault.kind === 'clear') return this.clear();
     chipOfFault(this.bus, fault);
-    const injection = { fault, inForce: false, undo: [] };
-    if (!isBrief(fault)) this.addLasting(injection);
+    const injection = { fault, active: false, undo: [] };
+    if (!isOneShot(fault)) this.addLasting(injection);
     this.idle.add(fault);
     const { transfer } = fault;
     const now = transfer === undefined || (transfer === 1 && !this.bus.monitor.current);
-    if (now && !isBrief(fault)) return this.begin(injection);
+    if (now && !isOneShot(fault)) return this.begin(injection);
     const number = this.transfers + (transfer ?? 1);
     const others = this.waiting.get(number);
     if (others) others.push(injection);
@@ -65,7 +65,7 @@ export class Injector implements ActiveFaults {
   }
 
   isMissing(id: string): boolean {
-    return this.inForce('missing').some((fault) => (chipOfFault(this.bus, fault) ?? id) === id);
+    return this.active('missing').some((fault) => (chipOfFault(this.bus, fault) ?? id) === id);
   }
 
   nacks(byte: number): boolean {
@@ -76,12 +76,12 @@ export class Injector implements ActiveFaults {
     return this.hit('flip', byte).reduce((mask, { bit = 0 }) => mask ^ (1 << bit), 0);
   }
 
-  private inForce(kind: Fault['kind']): Fault[] {
+  private active(kind: Fault['kind']): Fault[] {
     return [...this.begun].flatMap(({ fault }) => (fault.kind === kind ? [fault] : []));
   }
 
   private hit(kind: Fault['kind'], byte: number): Fault[] {
-    const faults = this.inForce(kind).filter((fault) => (fault.byte ?? 0) === byte);
+    const faults = this.active(kind).filter((fault) => (fault.byte ?? 0) === byte);
     for (const fault of faults) this.fire(fault);
     return faults;
   }
@@ -111,9 +111,9 @@ export class Injector implements ActiveFaults {
 
   private transferEnded(): void {
     const { bus } = this;
-    for (const injection of this.begun) if (isBrief(injection.fault)) this.end(injection);
+    for (const injection of this.begun) if (isOneShot(injection.fault)) this.end(injection);
     for (const injection of this.waiting.get(this.transfers + 1) ?? []) {
-      if (isBrief(injection.fault)) continue;
+      if (isOneShot(injection.fault)) continue;
       // The chip with the widest spike filter must see this STOP first.
       const seenNs = Math.max(bus.seenByNs, bus.clock.now) + 1;
       this.schedule(injection, seenNs, () => this.begin(injection));
@@ -121,8 +121,8 @@ export class Injector implements ActiveFaults {
   }
 
   private begin(injection: Injection): void {
-    if (injection.inForce) return;
-    injection.inForce = true;
+    if (injection.active) return;
+    injection.active = true;
     this.begun.add(injection);
     const { bus } = this;
     const { fault, undo } = injection;
@@ -131,7 +131,7 @@ export class Injector implements ActiveFaults {
       this.schedule(injection, bus.clock.now + forNs, () => this.end(injection));
     if (kind === 'stuck-sda') undo.push(stickSda(bus, fault));
     if (kind === 'reset') undo.push(afterBit(bus, byte, bit, () => this.reset(injection)));
-    if (!isBrief(fault)) this.fire(fault);
+    if (!isOneShot(fault)) this.fire(fault);
   }
 
   private reset({ fault, undo }: Injection): void {

@@ -12,7 +12,7 @@ import { bytesSoFar } from './faulty-device.js';
 export function stickSda(bus: Bus, { clocks = Infinity, tries = Infinity }: Fault): Unsubscribe {
   let holding = true;
   let scl = bus.scl;
-  const letGo = (): void => {
+  const release = (): void => {
     stopWatching();
     stopCounting();
     if (holding) bus.holdSda((holding = false));
@@ -20,11 +20,11 @@ export function stickSda(bus: Bus, { clocks = Infinity, tries = Infinity }: Faul
   const stopWatching = bus.edges.on(() => {
     const fell = scl && !bus.scl;
     scl = bus.scl;
-    if (fell && --clocks === 0) letGo();
+    if (fell && --clocks === 0) release();
   });
-  const stopCounting = bus.blocked.on((tried) => tried === 'start' && --tries === 0 && letGo());
+  const stopCounting = bus.blocked.on((tried) => tried === 'start' && --tries === 0 && release());
   bus.holdSda(true);
-  return letGo;
+  return release;
 }
 
 /** Calls `action` when SCL falls after a bit of the transfer that has just had its START. */
@@ -51,7 +51,7 @@ export function afterBit(bus: Bus, byte: number, bit: number, action: () => void
 
 /**
  * From a fall of SCL, the master's pins float as they do in a reset: SDA first, so that there is no
- * STOP, and then SCL. It has them back once it has tried the STOP that ends its transfer.
+ * STOP, and then SCL. They are reconnected once it has tried the STOP that ends its transfer.
  */
 export function floatMaster(bus: Bus, holdNs: number): Unsubscribe {
   const wanted = { scl: false, sda: bus.masterSda };

@@ -1,6 +1,6 @@
 import type { Board } from '../../board/board.js';
 import { formatTransaction } from '../../i2c/transaction.js';
-import { draw } from '../../sim/random.js';
+import { seededRandom } from '../../sim/random.js';
 import { ms, seconds } from '../../sim/units.js';
 import type { Build } from '../firmware.js';
 import { type BridgeOptions, Session } from '../session.js';
@@ -38,7 +38,8 @@ export class Rig extends Bench {
       board,
       (text) => this.send(Buffer.from(corrupt(text, true), 'latin1')),
       options,
-      (min, max) => min + Math.floor((max - min) * draw(options.linkSeed ?? 0, 'link', draws++)),
+      (min, max) =>
+        min + Math.floor((max - min) * seededRandom(options.linkSeed ?? 0, 'link', draws++)),
     ));
     session.failed.on((error) => {
       throw error;

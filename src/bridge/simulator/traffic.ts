@@ -1,6 +1,6 @@
 import { BYTE } from '../../blocks/protocol.js';
 import type { Chip } from '../../chips/chip.js';
-import { draw } from '../../sim/random.js';
+import { seededRandom } from '../../sim/random.js';
 import type { SimulatedMaster } from './master.js';
 
 /** A chip to talk to. */
@@ -39,11 +39,11 @@ export class Traffic {
   ) {}
 
   chance(probability: number): boolean {
-    return draw(this.seed, 'traffic', this.draws++) < probability;
+    return seededRandom(this.seed, 'traffic', this.draws++) < probability;
   }
 
   below(limit: number): number {
-    return Math.floor(draw(this.seed, 'traffic', this.draws++) * limit);
+    return Math.floor(seededRandom(this.seed, 'traffic', this.draws++) * limit);
   }
 
   transaction(): void {

@@ -1,4 +1,4 @@
-import { hasUnsetPointer } from '../../blocks/registers/memory-watch.js';
+import { hasUnsetPointer } from '../../blocks/registers/memory-checks.js';
 import type { Chip } from '../../chips/chip.js';
 import { answersAt, type Reply, type Sent } from '../../i2c/device.js';
 import { Interceptor } from '../../i2c/interceptor.js';

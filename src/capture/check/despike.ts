@@ -95,7 +95,7 @@ async function* through(edges: Edges, despiker: Despiker): Edges {
 
 /** `spikeNs`: the pulses that are ignored anyway, so that only wider filters need a pass. */
 export function despike(edges: Edges, chips: readonly Chip[], spikeNs: number): Edges {
-  const widthOf = (chip: Chip): number => (chip.slave ? spikeFilterNs(chip.fitting) : 0);
+  const widthOf = (chip: Chip): number => (chip.slave ? spikeFilterNs(chip.config) : 0);
   return [...new Set(chips.map(widthOf))]
     .filter((widthNs) => widthNs > spikeNs)
     .reduce(

@@ -1,7 +1,7 @@
 /** A capture does not say what state its chips began in, so that is found by trial. */
 import type { Protocol } from '../../blocks/protocol.js';
 import { POINTER_OPTION } from '../../blocks/registers/memory-map.js';
-import { POINTER_SET } from '../../blocks/registers/memory-watch.js';
+import { POINTER_SET } from '../../blocks/registers/memory-checks.js';
 import type { Board } from '../../board/board.js';
 import type { OptionValue } from '../../board/plan.js';
 import { type Preload, type Settings, unplaced } from '../../board/settings.js';

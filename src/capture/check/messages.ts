@@ -120,9 +120,9 @@ function lengthOf({ atLeastNs, atMostNs }: StoreTime): string | undefined {
 }
 
 /** The circuit may stretch the figure, as a slow oscillator does. */
-function matchingWriteTime({ fitting }: Chip, store: StoreTime): string {
+function matchingWriteTime({ config }: Chip, store: StoreTime): string {
   const { atLeastNs = store.atMostNs ?? 0, atMostNs = atLeastNs, nominalNs } = store;
-  const figureNs = (((atLeastNs + atMostNs) / 2) * (fitting.figures.writeTime ?? 0)) / nominalNs;
+  const figureNs = (((atLeastNs + atMostNs) / 2) * (config.figures.writeTime ?? 0)) / nominalNs;
   return spellTime(Math.round(Number(figureNs.toPrecision(3))));
 }
 

@@ -52,12 +52,12 @@ function* alternatives(
     if (behaviour !== undefined && !chip.touched.has(behaviour)) continue;
     const basis = behaviour === undefined ? '' : `, in place of what ${behaviour} assumes`;
     const option = `${chip.id}.${name}`;
-    for (const value of values.filter((other) => other !== chip.fitting.options[name]))
+    for (const value of values.filter((other) => other !== chip.config.options[name]))
       yield [`With --option ${option}=${value}${basis}`, withOption(guess, option, value)];
   }
   for (const [name, { choices = [] }] of Object.entries(chip.definition.figures)) {
     const option = `${chip.id}.${name}`;
-    for (const value of choices.filter((other) => other !== chip.fitting.figures[name]))
+    for (const value of choices.filter((other) => other !== chip.config.figures[name]))
       yield [`With --option ${option}=${value}`, withOption(guess, option, value)];
   }
   const { nvm } = chip.parts;

@@ -2,7 +2,7 @@ import type { Board } from '../../board/board.js';
 import type { Chip } from '../../chips/chip.js';
 import { answersAt } from '../../i2c/device.js';
 import { addressOf, type Transaction } from '../../i2c/transaction.js';
-import { judgeIdlePulse } from '../../rules/idle-pulses.js';
+import { checkIdlePulse } from '../../rules/idle-pulses.js';
 import { Disagreements } from './disagreements.js';
 import { Player } from './player.js';
 import {
@@ -87,7 +87,7 @@ export class Replay {
     const { board, player } = this;
     this.played++;
     for (const pulse of stored.pulses)
-      judgeIdlePulse(board.chips, board.findings, pulse, this.survey.slackNs);
+      checkIdlePulse(board.chips, board.findings, pulse, this.survey.slackNs);
     if (this.options.trial && !this.concernsAChip(stored.transaction)) return;
     player.play(stored);
     for (const observer of this.observers) this.compare(observer, stored.transaction);

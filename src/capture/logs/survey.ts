@@ -80,8 +80,8 @@ export class Survey implements Events {
     const hasStops = traffic.hasStops || hasStarts;
     const certain = dialect.addressBitsKnown ? dialect.addressBits : undefined;
     const shown = certain ?? traffic.evidentBits;
-    const fitting = shown ?? traffic.bitsFitting(boardAddresses);
-    const addressBits = given ?? fitting ?? dialect.addressBits;
+    const config = shown ?? traffic.bitsFitting(boardAddresses);
+    const addressBits = given ?? config ?? dialect.addressBits;
     const buses = new Set(this.used.map(([name]) => name));
     const reading = { bus, buses, addressBits, hasStarts, hasStops, hasAnswers };
     if (traffic.reads.size + traffic.writes.size === 0) return reading;
@@ -95,7 +95,7 @@ export class Survey implements Events {
     if (given === undefined && certain === undefined)
       notes.add(
         `This export does not say whether its addresses are 7-bit or 8-bit. They were taken as ` +
-          `${addressBits}-bit${fitting === shown ? '' : ', which fits the board'}; ` +
+          `${addressBits}-bit${config === shown ? '' : ', which fits the board'}; ` +
           `--address-bits ${addressBits === 7 ? 8 : 7} changes that.`,
       );
     return reading;

@@ -1,5 +1,5 @@
 import { assumed, datasheet, silicon } from '../../blocks/figure.js';
-import { nvmBehaviours, nvmFigures, nvmOptions } from '../../blocks/nvm.js';
+import { nvmBehaviours, nvmFigures, nvmOptions } from '../../blocks/nvm-tables.js';
 import { pointerOption } from '../../blocks/registers/memory-map.js';
 import { ms, us } from '../../sim/units.js';
 import { busModeFor } from '../bus-modes.js';

@@ -1,4 +1,5 @@
 import type { DesignLimit } from '../../blocks/figure.js';
+import { nominalTimes } from '../../blocks/pin.js';
 import { type Rating, relativeTo } from '../../blocks/rating.js';
 import { Cell, computed, track } from '../../sim/cell.js';
 import { derive, scaled } from '../../sim/derived.js';
@@ -32,16 +33,13 @@ export function divider(chip: Ad5258, code: Cell<number>) {
   const ohms = actualOhms(chip);
   const total = RTOP + ohms + RBOTTOM;
   const shareAt = (position: number): number => (RBOTTOM + (ohms * position) / STEPS) / total;
-  const byDesign = (gain: number): number | undefined => {
-    const volts = pins.top.nominal();
-    return volts === undefined ? undefined : volts * gain;
-  };
+
   for (const [pin, position] of [
     [pins.b, 0],
     [pins.a, STEPS],
   ] as const) {
     pin.drive(scaled(pins.top, shareAt(position)));
-    pin.nominal = () => byDesign(shareAt(position));
+    pin.nominal = () => nominalTimes(pins.top, shareAt(position));
   }
   const position = new Source(clock);
   track([code], () => position.ramp(code.value, figures.settlingTime));
@@ -52,7 +50,10 @@ export function divider(chip: Ad5258, code: Cell<number>) {
       (v) => v(pins.b) + (v(position) / STEPS) * (v(pins.a) - v(pins.b)),
     ),
   );
-  pins.w.span = () => [byDesign(shareAt(0)) ?? 0, byDesign(shareAt(STEPS - 1)) ?? 0];
+  pins.w.span = () => [
+    nominalTimes(pins.top, shareAt(0)) ?? 0,
+    nominalTimes(pins.top, shareAt(STEPS - 1)) ?? 0,
+  ];
   const limits = (): DesignLimit[] => [
     {
       name: 'VA',
@@ -65,7 +66,7 @@ export function divider(chip: Ad5258, code: Cell<number>) {
     },
     {
       name: 'IMAX',
-      value: byDesign(1 / total),
+      value: nominalTimes(pins.top, 1 / total),
       unit: 'A',
       max: MAX_AMPS,
       component: 'RAB',

@@ -2,7 +2,6 @@ import { call } from '../../blocks/indexed.js';
 import type { Nvm } from '../../blocks/nvm.js';
 import {
   bits,
-  BUSY,
   BYTE,
   type Cells,
   clear,
@@ -20,7 +19,7 @@ import {
   store,
   STORED,
 } from '../../blocks/protocol.js';
-import { storeRules } from '../../blocks/store-rules.js';
+import { nackWhileBusy, storeRules } from '../../blocks/store-rules.js';
 import { formatTime, hex } from '../../sim/units.js';
 import { type Ad5258, MIDSCALE, STEPS } from './tables.js';
 import { TOLERANCE_AT, toleranceBytes } from './tolerance.js';
@@ -73,14 +72,14 @@ function stores(chip: Ad5258, nvm: Nvm, rule: Rule, from: string, ask: readonly 
 }
 
 function instructions(chip: Ad5258, nvm: Nvm, ask: readonly Effect[], restore: Effect): Rule[] {
-  const strayBits = report('reserved-access', (cell) => {
+  const extraBits = report('reserved-access', (cell) => {
     const [byte, command] = [cell(BYTE), cell(BYTE) & COMMAND_BITS];
     if (byte === command || !Object.values(Command).includes(command)) return false;
     if (command === Command.eeprom) return false;
     chip.assume('AD5258-04');
     return `took the instruction ${hex(byte)}h for ${hex(command)}h. Keep its low five bits clear.`;
   });
-  const take = [copy(BYTE, 'instruction'), copy(bits(BYTE, ADDRESS_BITS), 'pointer'), strayBits];
+  const take = [copy(BYTE, 'instruction'), copy(bits(BYTE, ADDRESS_BITS), 'pointer'), extraBits];
   const row = (command: number, next: string, says: Rule['says']): Rule => ({
     id: 'AD5258-03',
     when: [is(BYTE, command)],
@@ -219,15 +218,7 @@ export function protocol(chip: Ad5258, nvm: Nvm, beginRestore: () => void): Prot
       describe: (cell) => `RDAC to be ${cell('rdac')}`,
       likeliest: { cells: { wp: 0 }, text: 'RDAC was written' },
     },
-    start: [
-      {
-        id: ['AD5258-14', 'AD5258-16'],
-        when: [isSet(BUSY)],
-        nack: 'busy',
-        says: () => nvm.whyBusy,
-      },
-      ...storing.start,
-    ],
+    start: [nackWhileBusy(['AD5258-14', 'AD5258-16'], nvm), ...storing.start],
     stop: storing.stop,
     broken: [
       { id: 'AD5258-16', when: [isSet(storing.asked)], then: storing.cancel('a broken byte') },

@@ -1,5 +1,5 @@
 import { assumed, datasheet, silicon } from '../../blocks/figure.js';
-import { nvmBehaviours, nvmFigures, nvmOptions } from '../../blocks/nvm.js';
+import { nvmBehaviours, nvmFigures, nvmOptions } from '../../blocks/nvm-tables.js';
 import { storeStartsOption } from '../../blocks/store-rules.js';
 import { ms, us } from '../../sim/units.js';
 import { FAST_MODE } from '../bus-modes.js';

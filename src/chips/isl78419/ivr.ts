@@ -23,8 +23,8 @@ export function initialValueRegister(chip: Isl78419, { powered, running, en }: P
       : en.value
         ? 'its boost is not running'
         : 'EN is low';
-  // Once the instant is over: a power cut that takes EN with it has torn the store by then.
-  const judge = clock.alarm(() => {
+  // Checked from an alarm, so that a power cut which also drops EN counts as a torn store.
+  const checkBias = clock.alarm(() => {
     const { store } = nvm;
     if (store?.fate !== 'kept' || biased.value) return;
     chip.assume('ISL78419-08');
@@ -38,6 +38,6 @@ export function initialValueRegister(chip: Isl78419, { powered, running, en }: P
         'storing, and keep EN high until the store has ended.',
     });
   });
-  when(all(nvm.busy, not(biased)), true, () => judge.after(0));
+  when(all(nvm.busy, not(biased)), true, () => checkBias.after(0));
   return nvm;
 }

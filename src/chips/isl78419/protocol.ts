@@ -10,11 +10,10 @@ import {
   step,
   store,
 } from '../../blocks/protocol.js';
-import { storeRules } from '../../blocks/store-rules.js';
+import { nackWhileBusy, storeRules } from '../../blocks/store-rules.js';
 import {
   ACR_REGISTER,
   atAcr,
-  deafWhileBusy,
   isVolatile,
   noSecondByte,
   pointerRules,
@@ -63,7 +62,7 @@ export function protocol({ options }: Isl78419, nvm: Nvm): Protocol {
   return {
     cells: { ...wiperCells, ...storing.cells },
     ...wiperSettings,
-    start: [deafWhileBusy('ISL78419-06', nvm), ...storing.start],
+    start: [nackWhileBusy('ISL78419-06', nvm), ...storing.start],
     stop: storing.stop,
     broken: [
       {

@@ -100,8 +100,8 @@ function designLimits({ pins, figures, components, options }: Lt1942): DesignLim
   const stringAmps = figures.fb4Voltage / components.R7 / Number(options.strings);
   // prettier-ignore
   return [
-    { name: 'AVDD', value: pins.avdd.nominal(), ...boosted, component: 'R1', remedy: 'It is 1.25 V × (1 + R1/R2), between VCC and what SW1 stands.' },
-    { name: 'VON', value: pins.vout3.nominal(), ...boosted, component: 'R5', remedy: 'It is 1.25 V × (1 + R5/R6), between VCC and what SW3 stands.' },
+    { name: 'AVDD', value: pins.avdd.nominal(), ...boosted, component: 'R1', remedy: 'It is 1.25 V × (1 + R1/R2), between VCC and the rating of SW1.' },
+    { name: 'VON', value: pins.vout3.nominal(), ...boosted, component: 'R5', remedy: 'It is 1.25 V × (1 + R5/R6), between VCC and the rating of SW3.' },
     { name: 'VOFF', value: pins.voff.nominal(), unit: 'V', min: -MAX_SWITCH_VOLTS, component: 'R3', remedy: 'It is −0.15 V × (1 + R3/R4).' },
     { name: 'VLED', value: components.VLED, unit: 'V', max: 38, component: 'VLED', remedy: 'The open-string clamp may act from there: use fewer LEDs in a string.' },
     { name: 'ILED', value: options.strings === '2' ? stringAmps : undefined, unit: 'A', max: MAX_STRING_AMPS, component: 'R7', remedy: 'That is the current into each of LED1 and LED2: raise R7.' },

@@ -28,21 +28,21 @@ const tables = {
   },
 } as const satisfies Tables;
 
-interface Button {
+interface StepPin {
   readonly name: string;
   readonly high: Flag;
   /** What it adds to the size of the output. */
   readonly by: 1 | -1;
   roseNs: number;
   fellNs: number;
-  /** Its latest step met the end of the range. That is no mistake if a reset follows. */
+  /** Its latest step hit the end of the range, which is not a mistake if a reset follows. */
   blocked: boolean;
 }
 
 /** The up/down counter, and the checks on its pulses. */
 function counter(
   chip: ChipContext<typeof tables>,
-  [up, dn]: [Button, Button],
+  [up, dn]: [StepPin, StepPin],
   state: {
     powered: Flag;
     running: Flag;
@@ -64,33 +64,33 @@ function counter(
 
   const check = (parameter: string, text: string, sinceNs: number): void =>
     chip.checkPulse({ parameter, text, actualNs: clock.now - sinceNs, limitNs: PULSE_NS });
-  const rise = (button: Button, other: Button): void => {
-    check('t2', `the low time of ${button.name}`, button.fellNs);
+  const rise = (pin: StepPin, other: StepPin): void => {
+    check('t2', `the low time of ${pin.name}`, pin.fellNs);
     if (!other.high.value) check('t3', 'the gap between UP and DN', other.fellNs);
-    button.roseNs = clock.now;
-    const next = code.value + (state.negative.value ? button.by : -button.by);
-    button.blocked = next < 0 || next > FULL_SCALE;
-    if (!button.blocked) code.set(next);
+    pin.roseNs = clock.now;
+    const next = code.value + (state.negative.value ? pin.by : -pin.by);
+    pin.blocked = next < 0 || next > FULL_SCALE;
+    if (!pin.blocked) code.set(next);
   };
-  const fall = (button: Button, other: Button): void => {
-    check('t1', `the high time of ${button.name}`, button.roseNs);
+  const fall = (pin: StepPin, other: StepPin): void => {
+    check('t1', `the high time of ${pin.name}`, pin.roseNs);
     if (other.high.value)
       check('t4', 'the time with UP and DN both high', Math.max(up.roseNs, dn.roseNs));
-    button.fellNs = clock.now;
-    if (!button.blocked) return;
-    button.blocked = false;
+    pin.fellNs = clock.now;
+    if (!pin.blocked) return;
+    pin.blocked = false;
     chip.report({
       rule: 'value-out-of-range',
       text: `was stepped past code ${code.value}, the end of its range. Count the pulses from a reset, which gives 16.`,
     });
   };
-  for (const [button, other] of [
+  for (const [pin, other] of [
     [up, dn],
     [dn, up],
   ] as const) {
-    button.high.changed.on(() => {
-      // A pin that is tied high rises with VDD, and that is no pulse.
-      if (running.value && clock.now > poweredNs) (button.high.value ? rise : fall)(button, other);
+    pin.high.changed.on(() => {
+      // A pin that is tied high rises with VDD, which is not a pulse.
+      if (running.value && clock.now > poweredNs) (pin.high.value ? rise : fall)(pin, other);
     });
   }
   return code;
@@ -102,8 +102,8 @@ export const max1620 = defineChip(tables, (chip) => {
   const { powered, negative, logic } = given;
   const running = all(powered, logic(pins.shdn));
   const idle = { roseNs: -Infinity, fellNs: -Infinity, blocked: false };
-  const up: Button = { name: 'UP', high: logic(pins.up), by: 1, ...idle };
-  const dn: Button = { name: 'DN', high: logic(pins.dn), by: -1, ...idle };
+  const up: StepPin = { name: 'UP', high: logic(pins.up), by: 1, ...idle };
+  const dn: StepPin = { name: 'DN', high: logic(pins.dn), by: -1, ...idle };
   const code = counter(chip, [up, dn], { powered, running, negative });
   const limits = converter(chip, given, { code, running, lcdWanted: new Cell(true) });
   return { powered, enabled: running, code, ...limits };

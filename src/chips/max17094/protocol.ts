@@ -15,10 +15,9 @@ import {
   store,
   STORED,
 } from '../../blocks/protocol.js';
-import { storeRules } from '../../blocks/store-rules.js';
+import { nackWhileBusy, storeRules } from '../../blocks/store-rules.js';
 import {
   atAcr,
-  deafWhileBusy,
   isVolatile,
   noSecondByte,
   pointerRules,
@@ -66,7 +65,7 @@ export function protocol({ options }: Max17094, nvm: Nvm, whyGonLow: () => strin
   return {
     cells: { ...wiperCells, modified: 0, ...storing.cells },
     ...wiperSettings,
-    start: [deafWhileBusy('MAX17094-10', nvm), ...storing.start],
+    start: [nackWhileBusy('MAX17094-10', nvm), ...storing.start],
     stop: storing.stop,
     addressWrite: [{ id: 'MAX17094-01', next: 'register' }],
     addressRead: [{ id: 'MAX17094-01' }],

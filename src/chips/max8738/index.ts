@@ -4,7 +4,7 @@ import { Machine } from '../../blocks/machine.js';
 import { Nvm } from '../../blocks/nvm.js';
 import { relativeTo } from '../../blocks/rating.js';
 import { computed } from '../../sim/cell.js';
-import { HAIR, threshold } from '../../sim/threshold.js';
+import { EPSILON, threshold } from '../../sim/threshold.js';
 import { volts } from '../../sim/units.js';
 import { defineChip } from '../definition.js';
 import { protocol } from './protocol.js';
@@ -27,8 +27,8 @@ export const max8738 = defineChip(tables, (chip) => {
   const { resetThreshold, resetHysteresis } = figures;
   const powered = threshold(
     pins.avdd,
-    resetThreshold + HAIR,
-    resetThreshold - resetHysteresis - HAIR,
+    resetThreshold + EPSILON,
+    resetThreshold - resetHysteresis - EPSILON,
   );
   powered.changed.on(() => pins.avdd.ramping && chip.assume('MAX8738-09'));
   const hvGood = comparator(pins.hv, figures.hvThreshold, figures.hvHysteresis);

@@ -16,10 +16,10 @@ import {
   type Rule,
   set,
   step,
-  STORED,
   store,
+  STORED,
 } from '../../blocks/protocol.js';
-import { storeRules } from '../../blocks/store-rules.js';
+import { nackWhileBusy, storeRules } from '../../blocks/store-rules.js';
 import { hex } from '../../sim/units.js';
 import { FULL_SCALE, type Max8738 } from './tables.js';
 
@@ -60,12 +60,7 @@ export function protocol({ options }: Max8738, nvm: Nvm, whyHvLow: () => string)
     startsAt: options.storeStarts,
     begin: [store('dac'), clear('armed'), clear('refused')],
   });
-  const busy: Rule = {
-    id: 'MAX8738-12',
-    when: [isSet(BUSY)],
-    nack: 'busy',
-    says: () => nvm.whyBusy,
-  };
+  const busy = nackWhileBusy('MAX8738-12', nvm);
 
   const armIfUnchanged = options.armedBy === 'command' ? [set('armed')] : [];
   const changing = (...effects: Effect[]): Effect[] => [...effects, set('armed'), clear('refused')];

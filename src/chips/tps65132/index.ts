@@ -56,7 +56,7 @@ export const tps65132 = defineChip(tables, (chip) => {
     figures.thermalShutdown,
   );
   when(hot, true, () => chip.assume('TPS65132-25'));
-  const able = all(delayed(clock, powered, isA ? figures.startDelay : 0), not(hot));
+  const canRun = all(delayed(clock, powered, isA ? figures.startDelay : 0), not(hot));
 
   const whyStopped = (): string =>
     powered.value ? `${isS ? 'EN is' : 'ENP and ENN are both'} low` : 'VIN fell';
@@ -82,19 +82,19 @@ export const tps65132 = defineChip(tables, (chip) => {
       whileBusy: options.busDuringStore,
       storeStarts: options.storeStarts,
       showsStored: { at: CONTROL.at, mask: CONTROL.EE_DR },
-      straysRead: true,
-      ids: { stray: 'TPS65132-05', store: 'TPS65132-14' },
+      allowsUnmappedReads: true,
+      ids: { unmapped: 'TPS65132-05', store: 'TPS65132-14' },
     },
   );
   nvm.begun.on(() => chip.assume('TPS65132-14'));
-  file.wasRead.on(({ aimed }) => aimed || chip.assume('TPS65132-05'));
+  file.wasRead.on(({ pointerWasSet }) => pointerWasSet || chip.assume('TPS65132-05'));
   watchStaleReads(chip, file);
 
   const byPins = (): Switches => {
-    const boostGood = delayed(clock, all(able, enabled), figures.boostTime);
+    const boostGood = delayed(clock, all(canRun, enabled), figures.boostTime);
     return { positive: all(enp, boostGood), negative: all(enn, boostGood) };
   };
-  const switches = isS ? sequencer(chip, file, enp, able) : byPins();
+  const switches = isS ? sequencer(chip, file, enp, canRun) : byPins();
   const inUse = any(switches.positive, switches.negative);
   const mustDischarge = isA ? not(powered) : not(all(powered, any(enp, enn)));
   rails(chip, { ...switches, file, variant, sync: enn, mustDischarge });

@@ -58,7 +58,7 @@ function watchLoad(chip: Tps65132, on: Flag, apps: Flag, limitAmps: Cell<number>
     chip.report({
       rule: 'rail-overloaded',
       text,
-      pending: { due: over, stands: () => short.value || !on.value },
+      pending: { due: over, stillApplies: () => short.value || !on.value },
     });
   });
 }

@@ -17,8 +17,8 @@ function timesNs(order: number, p: number, n: number, earliestNs: number): [numb
   return [first, order === Order.together ? first : Infinity];
 }
 
-/** `able` is false under UVLO or too hot, which stops both rails at once. */
-export function sequencer(chip: Tps65132, file: RegisterFile, en: Flag, able: Flag): Switches {
+/** `canRun` is false under UVLO or too hot, which stops both rails at once. */
+export function sequencer(chip: Tps65132, file: RegisterFile, en: Flag, canRun: Flag): Switches {
   const [dlyx, config] = [file.named('DLYx'), file.named('CONFIG')];
   const [positive, negative] = [new Cell(false), new Cell(false)];
   const strobes = [positive, negative].map((rail) => chip.clock.alarm(() => rail.set(en.value)));
@@ -39,11 +39,11 @@ export function sequencer(chip: Tps65132, file: RegisterFile, en: Flag, able: Fl
   );
   const restart = (): void => {
     for (const alarm of [begin, ...strobes]) alarm.cancel();
-    if (able.value) return begin.after(0);
+    if (canRun.value) return begin.after(0);
     positive.set(false);
     negative.set(false);
   };
   en.changed.on(restart);
-  able.changed.on(restart);
+  canRun.changed.on(restart);
   return { positive, negative };
 }

@@ -15,7 +15,7 @@ import { thermistor } from './thermistor.js';
 import { Vcom } from './vcom.js';
 
 /** VCOM DRIVER: the allowed operating range, with a microvolt to spare. */
-const [VCOM_LEAST, VCOM_MOST] = [-5.500001, 1.000001];
+const [VCOM_MIN, VCOM_MAX] = [-5.500001, 1.000001];
 
 function watchFaults(
   chip: Tps65185,
@@ -28,8 +28,8 @@ function watchFaults(
   const hotterThan = (degrees: number): Flag =>
     logicInput(temperature, degrees - figures.thermalHysteresis, degrees);
   const [over, under] = [
-    comparator(pins.vcom, VCOM_MOST),
-    comparator(scaled(pins.vcom, -1), -VCOM_LEAST),
+    comparator(pins.vcom, VCOM_MAX),
+    comparator(scaled(pins.vcom, -1), -VCOM_MIN),
   ];
   const hot = comparator(temperature, figures.hotWarning);
   when(hot, true, () => chip.assume('TPS65185-32'));
@@ -71,11 +71,11 @@ export const tps65185 = defineChip(tables, (chip) => {
       powered: awake,
       nvm,
       whileBusy: options.busDuringStore === 'nacks' ? 'nack' : 'answer',
-      ids: { stray: 'TPS65185-04' },
+      ids: { unmapped: 'TPS65185-04' },
     },
   );
-  file.wasRead.on(({ register: { name }, aimed }) => {
-    if (!aimed) chip.assume('TPS65185-04');
+  file.wasRead.on(({ register: { name }, pointerWasSet }) => {
+    if (!pointerWasSet) chip.assume('TPS65185-04');
     if (name === 'VCOM2' || name === 'REVID') chip.assume('TPS65185-35');
   });
   file.wrote.on(({ register }) => register.name === 'INT_EN1' && chip.assume('TPS65185-28'));
@@ -146,11 +146,11 @@ export const tps65185 = defineChip(tables, (chip) => {
   when(wakeup, false, () => {
     canStore.set(false);
     modes.down();
-    if (!supplied.value) sequencer.collapse();
+    if (!supplied.value) sequencer.onVinLost();
     if (sequencer.vn.value) chip.assume('TPS65185-15');
     if (!sequencer.vn.value || options.sleepStarts === 'at-once') awake.set(false);
   });
-  when(supplied, false, () => sequencer.collapse());
+  when(supplied, false, () => sequencer.onVinLost());
   when(sequencer.vn, false, () => awake.set(wakeup.value));
 
   return {

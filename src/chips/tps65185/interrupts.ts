@@ -6,9 +6,9 @@ import { computed, type Flag, track } from '../../sim/cell.js';
 import type { Alarm } from '../../sim/clock.js';
 import type { Tps65185 } from './tables.js';
 
-export type Flags = 'INT1' | 'INT2';
+type Flags = 'INT1' | 'INT2';
 
-export interface Fault {
+interface Fault {
   readonly in: Flags;
   readonly mask: number;
   readonly present: Flag;
@@ -35,7 +35,9 @@ export class Interrupts {
       () => ((int1.value & en1.value) | (int2.value & en2.value)) !== 0,
     );
     chip.pins.int.drive(openDrain(chip.high, pending));
-    this.reassert = chip.clock.alarm(() => this.faults.forEach((fault) => this.notice(fault)));
+    this.reassert = chip.clock.alarm(() =>
+      this.faults.forEach((fault) => this.flagIfPresent(fault)),
+    );
     file.wasRead.on(({ register }) => {
       if (register.clearedByRead === 0) return;
       this.unread.delete(register);
@@ -46,15 +48,15 @@ export class Interrupts {
 
   /** Why the rails cannot start, if they cannot. */
   get lockout(): string | undefined {
-    const lasting = this.faults.find(({ present, shutdown }) => shutdown && present.value);
-    if (lasting) return `${lasting.shutdown?.name} is still there`;
+    const active = this.faults.find(({ present, shutdown }) => shutdown && present.value);
+    if (active) return `${active.shutdown?.name} is still there`;
     const names = [...this.unread].map(({ name }) => name).join(' and ');
     return names ? `${this.cause} shut them down, and nothing has read ${names} since` : undefined;
   }
 
   watch(fault: Fault): void {
     this.faults.push(fault);
-    track([fault.present], () => this.notice(fault));
+    track([fault.present], () => this.flagIfPresent(fault));
   }
 
   raise(flags: Flags, mask: number): void {
@@ -65,10 +67,10 @@ export class Interrupts {
   restart(): void {
     this.unread.clear();
     for (const name of ['INT1', 'INT2']) this.file.set(this.file.named(name), 0);
-    for (const fault of this.faults) this.notice(fault);
+    for (const fault of this.faults) this.flagIfPresent(fault);
   }
 
-  private notice({ in: flags, mask, present, shutdown }: Fault): void {
+  private flagIfPresent({ in: flags, mask, present, shutdown }: Fault): void {
     if (!present.value || !this.awake.value) return;
     this.raise(flags, mask);
     if (!shutdown) return;

@@ -65,7 +65,7 @@ interface ModeParts extends Readonly<Record<'wakeup' | 'pwrup' | 'awake' | 'prog
   readonly interrupts: Interrupts;
 }
 
-/** Takes requests from the pins and from ENABLE, and shows in ENABLE what has come of them. */
+/** Takes requests from the pins and from ENABLE, and shows their state in ENABLE. */
 export class Modes {
   /** A power-up that waits for a power-down or a store to end. */
   private queued = false;

@@ -15,7 +15,7 @@ const [TOP_OHMS, VDDH_BOTTOM_OHMS, VEE_BOTTOM_OHMS] = [1e6, 47.5e3, 52.3e3];
 /** What the TPS651851 gives: from each pump, and from each LDO under and over a VIN of 3.6 V. */
 const STRONGER = { pumpAmps: 0.015, ldoAmps: [0.15, 0.2], fromVolts: 3.6 } as const;
 
-export interface Supply {
+interface Supply {
   /** Its bit in PG, and that of its undervoltage flag in INT2. */
   readonly bit: number;
   readonly good: Flag;

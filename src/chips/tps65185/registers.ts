@@ -17,7 +17,7 @@ export const Enable = {
   VEE_EN: 0x02,
   VNEG_EN: 0x01,
 } as const;
-/** The bits of ENABLE that the sequencer works. */
+/** The bits of ENABLE that the sequencer controls. */
 export const PANEL_RAILS = 0x0f;
 export const SEQUENCED = PANEL_RAILS | Enable.VCOM_EN;
 

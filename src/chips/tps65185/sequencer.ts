@@ -23,7 +23,7 @@ function downDelayNs(dwnseq1: number, strobe: number): number {
   return SHORTEST_DDLY_NS * 2 ** pair(dwnseq1, strobe) * (dwnseq1 & 0x01 ? DFCTR : 1);
 }
 
-export interface Surroundings {
+interface SequencerInputs {
   readonly register: (name: 'UPSEQ0' | 'UPSEQ1' | 'DWNSEQ0' | 'DWNSEQ1') => number;
   readonly vbGood: Flag;
   /** The rails that are good, as bits of ENABLE. */
@@ -49,7 +49,7 @@ export class Sequencer {
 
   constructor(
     private readonly chip: Tps65185,
-    private readonly around: Surroundings,
+    private readonly inputs: SequencerInputs,
   ) {
     this.strobe = chip.clock.alarm(() => this.resume());
     this.discharged = chip.clock.alarm(() => this.vn.set(false));
@@ -63,11 +63,11 @@ export class Sequencer {
 
   /** Not for a power-down that is under way: the caller waits for `stopped`. */
   up(): void {
-    if (!this.moving.value && this.rails.value !== SEQUENCED) this.run('up', this.upward());
+    if (!this.moving.value && this.rails.value !== SEQUENCED) this.run('up', this.powerUpSteps());
   }
 
   down(): void {
-    if (this.moving.value !== 'down' && this.vb.value) this.run('down', this.downward());
+    if (this.moving.value !== 'down' && this.vb.value) this.run('down', this.powerDownSteps());
   }
 
   /** Switches rails with no strobes. A power-down that is under way lets none come on. */
@@ -90,14 +90,14 @@ export class Sequencer {
   }
 
   /** VIN has gone. */
-  collapse(): void {
+  onVinLost(): void {
     this.dropAll();
     this.discharged.cancel();
     this.vn.set(false);
   }
 
-  private *upward(): Sequence {
-    const { register, vbGood, good } = this.around;
+  private *powerUpSteps(): Sequence {
+    const { register, vbGood, good } = this.inputs;
     this.chip.assume('TPS65185-11');
     this.startConverters();
     yield [vbGood, () => vbGood.value];
@@ -114,9 +114,9 @@ export class Sequencer {
     this.moving.set(undefined);
   }
 
-  private *downward(): Sequence {
+  private *powerDownSteps(): Sequence {
     // SLEEP may reset the registers before the last strobe.
-    const [assignment, delays] = [this.around.register('DWNSEQ0'), this.around.register('DWNSEQ1')];
+    const [assignment, delays] = [this.inputs.register('DWNSEQ0'), this.inputs.register('DWNSEQ1')];
     for (const strobe of STROBES) {
       yield downDelayNs(delays, strobe);
       this.set(this.rails.value & PANEL_RAILS & ~railsAt(assignment, strobe));

@@ -5,7 +5,7 @@ import type { Interrupts } from './interrupts.js';
 import { Int1, Int2, Tmst1 } from './registers.js';
 import type { Tps65185 } from './tables.js';
 
-const [COLDEST, HOTTEST] = [-10, 85];
+const [MIN_DEGREES, MAX_DEGREES] = [-10, 85];
 /** In °C: what a code of 0 means in TMST_COLD, TMST_HOT and DT. */
 const [COLD_FROM, HOT_FROM, DT_FROM] = [-7, 42, 2];
 
@@ -25,7 +25,10 @@ export function thermistor(
   let measured = false;
 
   const conversion = chip.clock.alarm(() => {
-    const degrees = Math.min(HOTTEST, Math.max(COLDEST, Math.round(chip.temperature.value)));
+    const degrees = Math.min(
+      MAX_DEGREES,
+      Math.max(MIN_DEGREES, Math.round(chip.temperature.value)),
+    );
     measured = true;
     file.set(value, degrees & 0xff);
     file.setBits(tmst1, progress, Tmst1.CONV_END);
@@ -46,13 +49,13 @@ export function thermistor(
       conversion.after(chip.figures.conversionTime);
     if (conversion.pending) file.setBits(tmst1, progress, Tmst1.READ_THERM);
   });
-  file.wasRead.on(({ register, aimed }) => {
+  file.wasRead.on(({ register, pointerWasSet }) => {
     if (register !== value || measured) return;
     chip.assume('TPS65185-35');
     const text =
       'had TMST_VALUE read, but has measured no temperature since it woke, so that gave 0 °C. ' +
       'Set READ_THERM in TMST1, and wait for CONV_END.';
-    if (aimed) chip.report({ rule: 'invalid-measurement', text });
+    if (pointerWasSet) chip.report({ rule: 'invalid-measurement', text });
   });
   when(wakeup, true, () => (baseline = undefined));
   when(awake, false, () => {

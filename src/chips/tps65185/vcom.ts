@@ -15,7 +15,7 @@ import { FULL_SCALE, type Tps65185, VIH, VIL } from './tables.js';
 
 const VOLTS_PER_CODE = -0.01;
 
-export interface VcomParts {
+interface VcomParts {
   readonly file: RegisterFile;
   readonly nvm: Nvm;
   readonly sequencer: Sequencer;
@@ -139,7 +139,7 @@ export class Vcom {
     chip.report({
       rule: 'setting-late',
       text,
-      pending: { due: this.asleep, stands: () => !since.stored },
+      pending: { due: this.asleep, stillApplies: () => !since.stored },
     });
   }
 

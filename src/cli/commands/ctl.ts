@@ -3,7 +3,7 @@ import { text as textFrom } from 'node:stream/consumers';
 import { ControlClient } from '../../adapters/control/client.js';
 import type { Verdict } from '../../board/verdict.js';
 import { stderr, stdout } from '../../report/terminal.js';
-import { isControlLine } from '../../run/control/conversation.js';
+import { isControlLine } from '../../run/control/control-client.js';
 import { MARK_FAILURES, wordOf } from '../../run/control/replies.js';
 import { at, InputError, type Place, quote } from '../../sim/errors.js';
 import { parseLine } from '../../trace/parse.js';

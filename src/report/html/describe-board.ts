@@ -1,13 +1,14 @@
 /** A board and its state, in the terms of the browser code. */
 import { Pin, Rail } from '../../blocks/pin.js';
-import type { Board, Stimulus } from '../../board/board.js';
+import type { Board } from '../../board/board.js';
 import { allowedFor, formatCondition } from '../../board/sequence-plan.js';
 import { formatValue, type Signal } from '../../board/signal.js';
+import type { Stimulus } from '../../board/stimulus.js';
 import type {
   BoardInfo,
   BoardState,
-  ForcedSpan,
   CurveInfo,
+  ForcedSpan,
   IntervalInfo,
   SignalInfo,
 } from './board-model.js';
@@ -29,8 +30,8 @@ function plotOf({ name, unit, net }: Signal): CurveInfo['plot'] | undefined {
 
 /** The logic pins of the chips. */
 function pinsOf({ chips, signals, plan }: Board): CurveInfo[] {
-  return chips.flatMap(({ id, definition, fitting }) =>
-    Object.entries(fitting.pins).flatMap(([key, pin]): CurveInfo[] => {
+  return chips.flatMap(({ id, definition, config }) =>
+    Object.entries(config.pins).flatMap(([key, pin]): CurveInfo[] => {
       const { logic, openDrain } = definition.pins[key] ?? {};
       const name = `${id}.${key}`;
       if (!(logic ?? openDrain) || !signals.has(name)) return [];

@@ -1,6 +1,6 @@
 import type { Board } from '../../board/board.js';
 import { Player } from '../../trace/player.js';
-import { Conversation } from './conversation.js';
+import { ControlClient } from './control-client.js';
 import { Dispatcher, type DispatcherOptions } from './dispatcher.js';
 
 /** One client of a twin. */
@@ -10,16 +10,16 @@ export interface Client {
    * a `repeat` is still open after the line, which has then not been played.
    */
   send(text: string, onInBlock?: () => void): Promise<string>;
-  /** Gives up the line that is being played, those that wait, and any open block. */
+  /** Cancels the line that is being played, those that are queued, and any open block. */
   stop(): void;
-  /** The client has left. */
+  /** The client has disconnected. */
   close(): void;
 }
 
 /** What a control socket or a page is opened on. */
 export interface Controllable {
   readonly board: Board;
-  converse(): Client;
+  connect(): Client;
 }
 
 /** The remote control of a running board: lines of the .i2c format in, one reply each out. */
@@ -31,7 +31,7 @@ export class Control extends Dispatcher implements Controllable {
     this.player = new Player(board, options.remote?.master);
   }
 
-  converse(): Conversation {
-    return new Conversation(this, this.player);
+  connect(): ControlClient {
+    return new ControlClient(this, this.player);
   }
 }

@@ -5,6 +5,7 @@ import type { Alarm } from '../../sim/clock.js';
 import type { Unsubscribe } from '../../sim/emitter.js';
 import { END_OF_TIME_NS, ms } from '../../sim/units.js';
 import type { RemoteBus } from './remote-bus.js';
+import { StallDetector } from './stall-detector.js';
 import { type Timers, WallClock } from './wall-clock.js';
 
 /**
@@ -20,7 +21,7 @@ export interface DispatcherOptions {
   readonly version?: string;
   /** At the virtual pace: the wires that lines are played on, whose time the board follows. */
   readonly remote?: RemoteBus;
-  /** Time stands still and jobs wait until `begin`, so that whatever is opened first sees it all. */
+  /** Time stands still and jobs wait until `begin`, so that outputs which are opened first miss nothing. */
   readonly held?: boolean;
   /** The run cannot go on: its state file cannot be written, say. Nothing is run after this. */
   readonly onError: (error: unknown) => void;
@@ -34,13 +35,6 @@ export interface DispatcherOptions {
 const SLICE_MS = 5;
 /** However slow the host is, a slice has room for this many steps. */
 const MIN_SLICE_STEPS = 100;
-/**
- * A job that takes this many steps in less than this much time is holding time back. It is counted
- * in steps, and not in the host's time, so that the load on the host cannot open a gap in a job.
- */
-const STALL = { steps: 20_000, withinNs: ms(20) };
-/** A transfer is one step, and one more for each so many clocks. */
-const CLOCKS_A_STEP = 10;
 const STALL_NOTE =
   'A client sent lines that take much work and almost no time while another waited, so time was moved on between them. They were not played back to back.';
 /** A job that has worked for this long without catching up with the wall clock is not going to. */
@@ -58,9 +52,7 @@ interface Task {
   stopWaking?: () => void;
   /** Its work since the dispatcher last had nothing to do. */
   spentMs: number;
-  /** Its steps since `countedFromNs`. */
-  steps: number;
-  countedFromNs: number;
+  readonly stall: StallDetector;
   readonly onDropped: (() => void) | undefined;
 }
 
@@ -72,7 +64,7 @@ export class Dispatcher {
   readonly remote: RemoteBus | undefined;
   private readonly wall: WallClock;
   private readonly tasks = new Set<Task>();
-  /** Those that go on outside an alarm, in turn, each once the wall has reached its time. */
+  /** Those that resume outside an alarm, in order, each once the wall clock has reached its time. */
   private readonly queued = new Map<Task, { readonly dueNs: number; readonly exact: boolean }>();
   /** Those whose alarms rang when the slice had been used up. */
   private overdue: Task[] = [];
@@ -124,13 +116,13 @@ export class Dispatcher {
     if (this.closed) return () => undefined;
     this.options.onStart?.();
     const { clock } = this.board;
-    this.noticeOthers();
+    this.syncToBoard();
     // The new job would wait forever for the twin to reach the wall clock.
     const overloaded = [...this.tasks].some(({ spentMs }) => spentMs > OVERLOAD_MS);
     if (overloaded && this.wall.presentNs > clock.now) this.wall.anchor();
-    const alarm = clock.observerAlarm(() => this.ring(task));
+    const alarm = clock.observerAlarm(() => this.onAlarm(task));
     const untilNs = this.presentNs;
-    const task: Task = { job, alarm, spentMs: 0, steps: 0, countedFromNs: untilNs, onDropped };
+    const task: Task = { job, alarm, spentMs: 0, stall: new StallDetector(untilNs), onDropped };
     this.tasks.add(task);
     this.pause(task, { untilNs });
     this.tickSoon();
@@ -187,7 +179,7 @@ export class Dispatcher {
     this.cancelTick = undefined;
     if (this.board.ended) this.halt();
     if (this.closed) return false;
-    this.noticeOthers();
+    this.syncToBoard();
     this.slice = { spentMs: 0, steps: 0 };
     for (const task of this.overdue.splice(0)) task.alarm.after(0);
     const endMs = this.timers.nowMs() + SLICE_MS;
@@ -205,8 +197,8 @@ export class Dispatcher {
     return busy;
   }
 
-  /** Time that something else has moved stands, and is not waited for. */
-  private noticeOthers(): void {
+  /** If something else has moved the board's time, the wall clock follows from there. */
+  private syncToBoard(): void {
     const { now } = this.board.clock;
     if (now !== this.leftAtNs && (this.pace === 'follow' || now > this.wall.presentNs))
       this.wall.anchor();
@@ -250,8 +242,8 @@ export class Dispatcher {
     );
   }
 
-  private ring(task: Task): void {
-    // What the last step set off in this instant comes first.
+  private onAlarm(task: Task): void {
+    // Events that the last step caused in this instant run first.
     if (this.board.bus.nextActivityNs === this.board.clock.now) return task.alarm.after(0);
     this.wake(task);
     if (this.slice.spentMs < SLICE_MS || this.slice.steps < MIN_SLICE_STEPS) this.resume(task);
@@ -273,17 +265,17 @@ export class Dispatcher {
     this.slice.spentMs += tookMs;
     this.slice.steps++;
     task.spentMs += tookMs;
-    task.steps += 1 + ((clock.now - beganNs) * master.speedHz) / 1e9 / CLOCKS_A_STEP;
+    task.stall.addStep(((clock.now - beganNs) * master.speedHz) / 1e9);
     if (wait === undefined) this.tasks.delete(task);
     else if (!this.closed) this.suspend(task, wait);
   }
 
   private suspend(task: Task, wait: Wait): void {
-    const untilNs = this.isStalling(task) ? this.othersTimeNs() : undefined;
+    const untilNs = task.stall.check(this.board.clock.now) ? this.othersTimeNs() : undefined;
     if (untilNs !== undefined) {
       this.board.findings.notes.add(STALL_NOTE);
       task.postponed = wait;
-      task.countedFromNs = untilNs;
+      task.stall.fromNs = untilNs;
       return this.pause(task, { untilNs });
     }
     if (typeof wait === 'object') return this.pause(task, wait);
@@ -291,16 +283,7 @@ export class Dispatcher {
     this.queued.set(task, { exact, dueNs: this.board.clock.now - (exact ? 0 : BUS_LEAD_NS) });
   }
 
-  private isStalling(task: Task): boolean {
-    if (task.steps < STALL.steps) return false;
-    const { now } = this.board.clock;
-    const tookNs = now - task.countedFromNs;
-    task.steps = 0;
-    task.countedFromNs = now;
-    return tookNs < STALL.withinNs;
-  }
-
-  /** Where time would be by now, but for a job that holds it back. Undefined if no other waits. */
+  /** Where time would be if no job were stalling it. Undefined if no other job is waiting. */
   private othersTimeNs(): number | undefined {
     if (this.pace === 'follow') return undefined;
     const { now } = this.board.clock;

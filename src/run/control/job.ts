@@ -1,8 +1,8 @@
 import type { Pause } from '../../board/procedures.js';
 
 /**
- * What a job waits for. It goes on from a pause inside an alarm, where it must not use the bus.
- * It goes on from `bus` outside any alarm, and from `wall` once the wall clock has caught up too.
+ * What a job waits for. It resumes from a pause inside an alarm, where it must not use the bus.
+ * It resumes from `bus` outside any alarm, and from `wall` once the wall clock has caught up too.
  */
 export type Wait = Pause | 'bus' | 'wall';
 

@@ -52,7 +52,7 @@ function signalAskedFor(text: string): string | undefined {
 }
 
 /** Once the run has ended, the board can still be read. `remedy` goes with any other line's error. */
-export function replyAfterTheEnd(
+export function replyAfterRun(
   { board, version }: { readonly board: Board; readonly version: string },
   text: string,
   remedy: string,

@@ -1,13 +1,13 @@
 import type { Unsubscribe } from '../../sim/emitter.js';
 import { messageOf } from '../../sim/errors.js';
 import type { Client } from './control.js';
-import { type Conversation, RUN_LINES } from './conversation.js';
+import { type ControlClient, RUN_LINES } from './control-client.js';
 import {
   isMarkLine,
   jsonReply,
   MARK_FAILURES,
   errorReply,
-  replyAfterTheEnd,
+  replyAfterRun,
   STOPPED,
   wordOf,
 } from './replies.js';
@@ -25,7 +25,7 @@ interface SentLine {
 
 /** A client that goes from run to run, and can end one or begin the next. */
 export class RunsClient implements Client {
-  private conversation: Conversation | undefined = undefined;
+  private client: ControlClient | undefined = undefined;
   private marksFailures = false;
   private left = false;
   /** How often it has been stopped. */
@@ -37,8 +37,8 @@ export class RunsClient implements Client {
 
   constructor(private readonly runs: Runs) {
     this.stopListening = runs.ending.on(() => {
-      this.conversation?.stop(CUT_SHORT);
-      this.conversation = undefined;
+      this.client?.stop(CUT_SHORT);
+      this.client = undefined;
     });
   }
 
@@ -59,12 +59,12 @@ export class RunsClient implements Client {
 
   stop(): void {
     this.stops++;
-    this.conversation?.stop();
+    this.client?.stop();
   }
 
   close(): void {
     this.left = true;
-    this.conversation?.close();
+    this.client?.close();
     void Promise.resolve(this.lastReply).then(this.stopListening);
   }
 
@@ -73,18 +73,18 @@ export class RunsClient implements Client {
     while (runs.changing) await runs.changing;
     if (stops !== this.stops) return STOPPED;
     this.marksFailures ||= isMarkLine(text);
-    if (word && !this.conversation?.inBlock) {
+    if (word && !this.client?.inBlock) {
       if (word === 'verdict') return jsonReply(await runs.finish());
       if (word === 'recording') return jsonReply(runs.recording());
       await runs.reset();
       return 'ok';
     }
-    if (runs.verdict) return replyAfterTheEnd(runs.control, text, 'Send reset to begin another.');
-    if (!this.conversation) {
-      this.conversation = runs.control.converse();
-      if (this.marksFailures) void this.conversation.send(MARK_FAILURES);
-      if (this.left) this.conversation.close();
+    if (runs.verdict) return replyAfterRun(runs.control, text, 'Send reset to begin another.');
+    if (!this.client) {
+      this.client = runs.control.connect();
+      if (this.marksFailures) void this.client.send(MARK_FAILURES);
+      if (this.left) this.client.close();
     }
-    return this.conversation.send(text, onInBlock);
+    return this.client.send(text, onInBlock);
   }
 }

@@ -47,7 +47,7 @@ export class Runs implements Controllable {
     this.newRuns.emit();
   }
 
-  converse(): Client {
+  connect(): Client {
     return new RunsClient(this);
   }
 

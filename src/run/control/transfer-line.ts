@@ -11,12 +11,15 @@ export function transferOf(text: string): Request[] | undefined {
   return messages === undefined ? undefined : parseTransfer([messages]);
 }
 
-/** A NACK is an answer here, and no failure: the rules check what the client does about it. */
+/** A NACK is a result here, not a failure: the rules check what the client does about it. */
 export function playTransfer(board: Board, requests: Request[], remote?: RemoteBus): string {
   const result = (remote ?? board).transfer(requests);
   if (result.status === 'ok') return jsonReply({ status: 'ok', reads: result.reads });
   if (result.status === 'bad-length')
-    return jsonReply({ status: result.status, message: 'The first byte is no block length.' });
+    return jsonReply({
+      status: result.status,
+      message: 'The first byte is not a valid block length.',
+    });
   const error = transferError(board, result);
   const { message } = error;
   if (!(error instanceof NackError)) return jsonReply({ status: result.status, message });

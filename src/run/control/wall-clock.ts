@@ -4,7 +4,7 @@ import { ms } from '../../sim/units.js';
 /** A transfer is played in one piece. The twin waits this long for the wall, and skips the rest. */
 const MAX_LEAD_NS = ms(100);
 
-/** The host's clock and event loop. The last two return a function that calls the action off. */
+/** The host's clock and event loop. The last two return a function that cancels the action. */
 export interface Timers {
   readonly nowMs: () => number;
   after(delayMs: number, action: () => void): Unsubscribe;
@@ -12,7 +12,7 @@ export interface Timers {
   soon(action: () => void): Unsubscribe;
 }
 
-/** Says what the twin's time would be if it kept to the wall. */
+/** Converts the wall clock to the twin's time. */
 export class WallClock {
   /** The twin's time minus the wall clock's. */
   private offsetNs = 0;

@@ -1,11 +1,11 @@
 import type { Chip } from '../../chips/chip.js';
 import type { Kind } from '../kind.js';
-import { judge } from '../outcome.js';
+import { outcomeOf } from '../outcome.js';
 import { isPinned } from '../subject.js';
 import { bootWith, splitSetting } from '../variation.js';
 
 /** The options of the assumed behaviours that a chip has relied on. */
-const leanedOn = (chip: Chip) =>
+const assumedOptions = (chip: Chip) =>
   Object.entries(chip.definition.options).flatMap(([name, { behaviour, values }]) =>
     behaviour !== undefined && chip.assumptions.has(behaviour)
       ? [{ chip, name, behaviour, values }]
@@ -17,8 +17,8 @@ const noteOf = (text: string, names: readonly string[]): string[] =>
 
 /** `data` says, for each option, which assumption it varies. */
 export const assumptions: Kind<Map<string, string>> = {
-  survey: (board, subject) => () => {
-    const options = board.chips.flatMap(leanedOn);
+  listCases: (board, subject) => () => {
+    const options = board.chips.flatMap(assumedOptions);
     const pinned = options.filter(({ chip, name }) => isPinned(subject, chip.id, name));
     const relied = board.chips.flatMap((chip) => [...chip.assumptions]);
     const fixed = relied.filter((id) => !options.some(({ behaviour }) => behaviour === id));
@@ -26,7 +26,7 @@ export const assumptions: Kind<Map<string, string>> = {
       .filter((option) => !pinned.includes(option))
       .flatMap(({ chip, name, values }) =>
         values
-          .filter((value) => value !== chip.fitting.options[name])
+          .filter((value) => value !== chip.config.options[name])
           .map((value) => ({ id: `${chip.id}.${name}=${value}` })),
       );
     const notes = [
@@ -50,7 +50,7 @@ export const assumptions: Kind<Map<string, string>> = {
 
   runner: (context, assumptionOf) => async (id) => {
     const [name, value] = splitSetting(id);
-    const outcome = judge(await bootWith(context, name, value), context);
+    const outcome = outcomeOf(await bootWith(context, name, value), context);
     if (outcome.status === 'pass') return outcome;
     const assumption = assumptionOf.get(name);
     return {

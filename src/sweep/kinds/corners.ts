@@ -4,7 +4,7 @@ import { formatQuantity, parseQuantity, spellTime, type Unit } from '../../sim/u
 import { bisect } from '../bisect.js';
 import { Boot } from '../boot.js';
 import type { Context, Kind } from '../kind.js';
-import { judge, type Outcome } from '../outcome.js';
+import { outcomeOf, type Outcome } from '../outcome.js';
 import { isPinned } from '../subject.js';
 import { bootWith, splitSetting } from '../variation.js';
 
@@ -18,7 +18,7 @@ interface Nominal {
 /** The limit is found to this many significant digits. */
 const DIGITS = 4;
 
-const spell = (value: number, unit: Unit): string =>
+const formatFigure = (value: number, unit: Unit): string =>
   unit === 'ns' ? spellTime(Math.round(value)) : String(Number(value.toPrecision(12)));
 
 /** Where between its nominal value, which passes, and `failing` a figure begins to fail. */
@@ -31,30 +31,34 @@ async function limitOf(
   const size = Math.max(Math.abs(passing), Math.abs(failing));
   const grain = Math.max(whole ? 1 : 0, 10 ** (Math.floor(Math.log10(size)) + 1 - DIGITS));
   const passes = async (steps: number): Promise<boolean> =>
-    judge(await bootWith(context, name, spell(steps * grain, unit)), context).status !== 'fail';
+    outcomeOf(await bootWith(context, name, formatFigure(steps * grain, unit)), context).status !==
+    'fail';
   const [last] = await bisect(Math.round(passing / grain), Math.round(failing / grain), passes);
   const limit = formatQuantity(Number((last * grain).toPrecision(12)), unit);
   return `once ${name} is ${failing > passing ? 'over' : 'under'} ${limit}`;
 }
 
-async function together(context: Context, value: string): Promise<Outcome> {
+async function runCorner(context: Context, value: string): Promise<Outcome> {
   const corner = pickName('corner', value, CORNERS);
-  return judge(await new Boot(context.subject, context, { corner }).complete(), context);
+  return outcomeOf(await new Boot(context.subject, context, { corner }).complete(), context);
 }
 
 export const corners: Kind<Map<string, Nominal>> = {
-  survey: (board, subject) => () => {
+  listCases: (board, subject) => () => {
     const cases = CORNERS.map((corner) => ({ id: `corner=${corner}` }));
     const data = new Map<string, Nominal>();
     const pinned: string[] = [];
-    for (const { id, definition, fitting } of board.chips) {
+    for (const { id, definition, config } of board.chips) {
       for (const [name, figure] of Object.entries(definition.figures)) {
         const { unit, min, typ, max } = figure;
-        const value = fitting.figures[name] ?? typ;
+        const value = config.figures[name] ?? typ;
         data.set(`${id}.${name}`, { value, unit, whole: unit === 'ns' || 'whole' in figure });
         const others = [...new Set([min ?? typ, typ, max ?? typ])].filter((each) => each !== value);
         if (isPinned(subject, id, name)) pinned.push(`${id}.${name}`);
-        else cases.push(...others.map((other) => ({ id: `${id}.${name}=${spell(other, unit)}` })));
+        else
+          cases.push(
+            ...others.map((other) => ({ id: `${id}.${name}=${formatFigure(other, unit)}` })),
+          );
       }
     }
     const notes = pinned.length > 0 ? [`Left as you set them: ${pinned.join(', ')}.`] : [];
@@ -65,8 +69,8 @@ export const corners: Kind<Map<string, Nominal>> = {
 
   runner: (context, nominals) => async (id) => {
     const [written, value] = splitSetting(id);
-    if (written.toLowerCase() === 'corner') return together(context, value);
-    const outcome = judge(await bootWith(context, written, value), context);
+    if (written.toLowerCase() === 'corner') return runCorner(context, value);
+    const outcome = outcomeOf(await bootWith(context, written, value), context);
     const name = findName(written, nominals.keys()) ?? written;
     const nominal = nominals.get(name);
     if (outcome.status !== 'fail' || !nominal) return outcome;

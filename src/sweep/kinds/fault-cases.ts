@@ -3,7 +3,7 @@ import type { Board } from '../../board/board.js';
 import { type Fault, FAULT_KINDS, formatFault } from '../../board/faults/fault.js';
 import { formatTransaction, isRead, type Transaction } from '../../i2c/transaction.js';
 import { plural } from '../../sim/units.js';
-import type { Case, Scope, Survey } from '../kind.js';
+import type { Case, Scope, CaseList } from '../kind.js';
 import { canClearBus, isScenario, type Subject } from '../subject.js';
 
 const BITS = [7, 6, 5, 4, 3, 2, 1, 0];
@@ -26,7 +26,7 @@ function faultsAt({ messages }: Transaction, subject: Subject): Fault[] {
   ];
 }
 
-/** Whether a transfer is neither the first nor the last of a run of equal, refused attempts. */
+/** Whether a transfer is neither the first nor the last of a run of identical NACKed attempts. */
 function isMidPoll(texts: readonly string[], index: number): boolean {
   const text = texts[index] ?? '';
   return text === texts[index - 1] && text === texts[index + 1] && / N P$/.test(text);
@@ -34,14 +34,14 @@ function isMidPoll(texts: readonly string[], index: number): boolean {
 
 function notesOn(cases: readonly Case[], skipped: number): string[] {
   if (cases.length === 0)
-    return ['The run makes no transfer that these faults can hit, so none was tried.'];
+    return ['The run makes no transfer that these faults apply to, so none was tried.'];
   if (skipped === 0) return [];
   return [
     `Left out: ${plural(skipped, 'transfer')} in the middle of polls. --every-poll tries those too.`,
   ];
 }
 
-export function surveyFaults(board: Board, subject: Subject, scope: Scope): () => Survey<null> {
+export function listFaultCases(board: Board, subject: Subject, scope: Scope): () => CaseList<null> {
   const { faults: kinds = FAULT_KINDS, everyPoll = isScenario(subject) } = scope;
   const transactions: Transaction[] = [];
   const { bus } = board;

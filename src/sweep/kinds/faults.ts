@@ -7,17 +7,17 @@ import { ms } from '../../sim/units.js';
 import { Boot } from '../boot.js';
 import type { Context, Kind } from '../kind.js';
 import { laterBoot, withoutStoreCounts } from '../later-boot.js';
-import { judge, type Outcome } from '../outcome.js';
+import { outcomeOf, type Outcome } from '../outcome.js';
 import { canClearBus, isScenario, type Subject } from '../subject.js';
-import { surveyFaults } from './fault-cases.js';
+import { listFaultCases } from './fault-cases.js';
 
 const RESTART_NS = ms(1);
 const CLOCKS_OF_A_CLEAR = 9;
 
-/** A refused transfer was never sent again. */
-const LEFT_UNDONE: readonly RuleName[] = ['write-while-busy', 'too-early', 'store-refused'];
+/** A NACKed transfer was never retried. */
+const NEVER_RETRIED: readonly RuleName[] = ['write-while-busy', 'too-early', 'store-refused'];
 /** What no firmware can avoid once its chip is out of reach. */
-const UNREACHABLE: readonly RuleName[] = [...LEFT_UNDONE, 'bus-stuck', 'missing-stop'];
+const UNREACHABLE: readonly RuleName[] = [...NEVER_RETRIED, 'bus-stuck', 'missing-stop'];
 
 const NAMES = {
   nack: 'a NACK',
@@ -28,7 +28,7 @@ const NAMES = {
   clear: 'no fault',
 };
 
-const lastsForGood = ({ kind, forNs, clocks, tries }: Fault): boolean =>
+const isPermanent = ({ kind, forNs, clocks, tries }: Fault): boolean =>
   (kind === 'missing' || kind === 'stuck-sda') && (forNs ?? clocks ?? tries) === undefined;
 
 /** The time from the START to the STOP of the transfer that a fault hits. */
@@ -36,11 +36,11 @@ class FaultWindow {
   fromNs = Infinity;
   private toNs = Infinity;
 
-  constructor({ faults, bus, clock }: Board, fault: Fault, onStrike: () => void) {
+  constructor({ faults, bus, clock }: Board, fault: Fault, onFired: () => void) {
     faults.fired.on((fired) => {
       if (fired !== fault) return;
       this.fromNs = bus.monitor.current?.timeNs ?? clock.now;
-      onStrike();
+      onFired();
     });
     bus.monitor.transactions.on(() => {
       // A chip with a wide spike filter acts on the STOP after the monitor has seen it.
@@ -54,7 +54,7 @@ class FaultWindow {
   }
 }
 
-/** Lets go of the wires, as the reset does. A Linux adapter clears the bus for its programs. */
+/** Releases the wires, as the reset does. A Linux adapter clears the bus for its programs. */
 function restart(board: Board, subject: Subject): void {
   const { master, bus } = board;
   master.letGo();
@@ -67,21 +67,21 @@ function restart(board: Board, subject: Subject): void {
 function causedByFault({ board }: Boot, subject: Subject, fault: Fault, window: FaultWindow) {
   return (finding: Finding): boolean => {
     // A scenario plays each of its lines whole, whatever the answers. A program has a choice.
-    const blind = isScenario(subject);
-    if (lastsForGood(fault)) return blind || UNREACHABLE.includes(finding.rule);
-    if (finding.rule === 'ignored-nack' && fault.kind !== 'reset') return blind;
-    // Finding the bus stuck is no mistake. Leaving it so is.
+    const ignoresAnswers = isScenario(subject);
+    if (isPermanent(fault)) return ignoresAnswers || UNREACHABLE.includes(finding.rule);
+    if (finding.rule === 'ignored-nack' && fault.kind !== 'reset') return ignoresAnswers;
+    // Finding the bus stuck is not a mistake, but leaving it stuck is.
     if (finding.rule === 'bus-stuck') return !board.bus.held;
     // A reset leaves no STOP, so on the wire its transfer runs on into the next boot's first.
-    if (fault.kind === 'reset' && LEFT_UNDONE.includes(finding.rule)) return false;
+    if (fault.kind === 'reset' && NEVER_RETRIED.includes(finding.rule)) return false;
     return window.covers(finding);
   };
 }
 
 async function runFault(context: Context, fault: Fault): Promise<Outcome> {
   // Firmware that repairs these may well store a second time.
-  const redoes = fault.kind === 'flip' || fault.kind === 'reset';
-  const subject = redoes ? withoutStoreCounts(context.subject) : context.subject;
+  const mayStoreAgain = fault.kind === 'flip' || fault.kind === 'reset';
+  const subject = mayStoreAgain ? withoutStoreCounts(context.subject) : context.subject;
   const boot = new Boot(subject, context);
   const { board } = boot;
   const window = new FaultWindow(board, fault, () => fault.kind === 'reset' && boot.reset());
@@ -92,7 +92,7 @@ async function runFault(context: Context, fault: Fault): Promise<Outcome> {
     await boot.boot(laterBoot(subject).firmware);
   }
   boot.finish();
-  const permanent = lastsForGood(fault);
+  const permanent = isPermanent(fault);
   const unrecoverable = permanent && boot.ending.how !== 'succeeded';
   const criteria = {
     ...context,
@@ -100,8 +100,8 @@ async function runFault(context: Context, fault: Fault): Promise<Outcome> {
     causedByFault: causedByFault(boot, subject, fault, window),
   };
   const good = window.fromNs === Infinity ? 'never strikes' : unrecoverable ? 'ends' : 'recovers';
-  const outcome = judge(boot, criteria, good);
-  const name = `${NAMES[fault.kind]}${permanent && fault.kind === 'stuck-sda' ? ' for good' : ''}`;
+  const outcome = outcomeOf(boot, criteria, good);
+  const name = `${NAMES[fault.kind]}${permanent && fault.kind === 'stuck-sda' ? ' permanently' : ''}`;
   const summary = `${name}: ${outcome.summary}`;
   if (window.fromNs !== Infinity || outcome.status !== 'pass') return { ...outcome, summary };
   const details = ['The run has no such transfer or byte, so nothing was checked.'];
@@ -109,11 +109,11 @@ async function runFault(context: Context, fault: Fault): Promise<Outcome> {
 }
 
 export const faults: Kind<null> = {
-  survey: surveyFaults,
+  listCases: listFaultCases,
   caseOf(id) {
     const fault = parseFault(id);
     if (fault.kind !== 'clear') return { id: formatFault({ transfer: 1, ...fault }) };
-    throw new InputError(`${quote(id)} is no fault.`, 'Give one such as "nack in transfer 2".');
+    throw new InputError(`${quote(id)} is not a fault.`, 'Give one such as "nack in transfer 2".');
   },
   runner: (context) => (id) => runFault(context, parseFault(id)),
 };

@@ -6,15 +6,15 @@ import { formatTime, parseTime, spellTime, us } from '../../sim/units.js';
 import { Boot } from '../boot.js';
 import type { Case, Kind, Span } from '../kind.js';
 import { type CarryOver, carryOverOf, laterBoot } from '../later-boot.js';
-import { judge, type Outcome } from '../outcome.js';
+import { outcomeOf, type Outcome } from '../outcome.js';
 import type { Subject } from '../subject.js';
-import { playTape, recordTape, type Tape } from '../tape.js';
+import { replayEdges, recordEdges, type EdgeLog } from '../edge-log.js';
 
 interface History {
-  readonly tape: Tape;
+  readonly edges: EdgeLog;
   readonly stores: Span[];
   endNs: number;
-  /** What would have lasted through a cut, from each time on. */
+  /** What NVM held from each time on. */
   readonly contents: { readonly timeNs: number; readonly kept: CarryOver }[];
 }
 
@@ -47,7 +47,7 @@ function recordHistory(board: Board): History {
       fromNs = undefined;
     });
   }
-  return { tape: recordTape(board), stores, contents, endNs: Infinity };
+  return { edges: recordEdges(board), stores, contents, endNs: Infinity };
 }
 
 /** The end of every bit, and every START and STOP. */
@@ -77,7 +77,7 @@ function cutAt({ plan, settings }: Subject, history: History, timeNs: number): S
   if (held && !history.stores.some(near)) return { kept: held.kept, torn: new Map() };
   // The rails take their own time to fall, so only the board can tell whether a store survives.
   const board = new Board(plan, settings);
-  playTape(board, history.tape, timeNs);
+  replayEdges(board, history.edges, timeNs);
   const torn = new Map<string, number[]>();
   for (const { id, parts } of board.chips)
     parts.nvm?.torn.on(({ store }) => torn.set(id, [...store.values.keys()]));
@@ -107,8 +107,10 @@ function cutAfterEnd({ endNs }: History, { settings }: Subject): Outcome {
   const details = [
     `The run ends at ${formatTime(endNs)}, before that cut, so nothing was checked.`,
   ];
-  const status = settings.strict ? 'fail' : 'warn';
-  return { status, summary: 'never strikes', findings: [], excused: [], details };
+  const outcome = { summary: 'never strikes', findings: [], excused: [], details };
+  return settings.strict
+    ? { status: 'fail', ...outcome }
+    : { status: 'warn', ...outcome };
 }
 
 const caseAt = (timeNs: number): Case => ({
@@ -117,7 +119,7 @@ const caseAt = (timeNs: number): Case => ({
 });
 
 export const powerCut: Kind<History> = {
-  survey(board, _, { stepNs }) {
+  listCases(board, _, { stepNs }) {
     const history = recordHistory(board);
     const bits = recordBits(board);
     return () => {
@@ -140,22 +142,22 @@ export const powerCut: Kind<History> = {
   runner(context, history) {
     const { subject, baseline } = context;
     const again = laterBoot(subject);
-    const bootOn = async (remains: StateAfterCut): Promise<Outcome> => {
-      const boot = await new Boot(again, context, remains.kept).complete();
-      const outcome = judge(boot, { baseline }, 'recovers');
+    const bootOn = async (afterCut: StateAfterCut): Promise<Outcome> => {
+      const boot = await new Boot(again, context, afterCut.kept).complete();
+      const outcome = outcomeOf(boot, { baseline }, 'recovers');
       return {
         ...outcome,
-        summary: `${describe(boot.board, remains, history.contents[0]?.kept)}; next boot: ${outcome.summary}`,
-        findings: [...new Set([...(remains.torn.size > 0 ? [TORN] : []), ...outcome.findings])],
+        summary: `${describe(boot.board, afterCut, history.contents[0]?.kept)}; next boot: ${outcome.summary}`,
+        findings: [...new Set([...(afterCut.torn.size > 0 ? [TORN] : []), ...outcome.findings])],
       };
     };
-    // Only NVM crosses a cut, so cuts that leave the same in it share their next boot.
+    // Only NVM survives a cut, so cuts that leave the same contents share their next boot.
     const known = new Map<string, Outcome>();
     return async (id) => {
       if (parseTime(id) > history.endNs) return cutAfterEnd(history, subject);
-      const remains = cutAt(subject, history, parseTime(id));
-      const key = JSON.stringify([...remains.torn, ...remains.kept.nvm, remains.kept.mcuMemory]);
-      const outcome = known.get(key) ?? (await bootOn(remains));
+      const afterCut = cutAt(subject, history, parseTime(id));
+      const key = JSON.stringify([...afterCut.torn, ...afterCut.kept.nvm, afterCut.kept.mcuMemory]);
+      const outcome = known.get(key) ?? (await bootOn(afterCut));
       known.set(key, outcome);
       return outcome;
     };

@@ -6,17 +6,17 @@ import { bisect } from '../bisect.js';
 import { Boot } from '../boot.js';
 import type { Context, Result } from '../kind.js';
 import { type CarryOver, carryOverOf, laterBoot } from '../later-boot.js';
-import { judge, type Outcome } from '../outcome.js';
+import { outcomeOf, type Outcome } from '../outcome.js';
 
-interface Booted {
+interface BootResult {
   readonly outcome: Outcome;
   readonly hung: boolean;
   readonly kept: CarryOver;
 }
 
-/** How many boots a part goes through if no rating is in sight. */
+/** How many boots are covered if no part will reach a rating. */
 const DEFAULT_BOOTS = 1000;
-/** How many are run if NVM never comes out of a boot as it went in. */
+/** How many are run if every boot changes NVM. */
 const MAX_CHANGING_BOOTS = 2000;
 
 const sameBytes = (a: CarryOver, b: CarryOver): boolean =>
@@ -38,8 +38,8 @@ function aged(before: CarryOver, after: CarryOver, boots: number): CarryOver {
   return { ...after, nvm: new Map(nvm) };
 }
 
-function bootedOf(boot: Boot, stores: ReadonlyMap<string, number>): Booted {
-  const outcome = judge(boot, {});
+function resultOf(boot: Boot, stores: ReadonlyMap<string, number>): BootResult {
+  const outcome = outcomeOf(boot, {});
   const counts = [...stores]
     .filter(([, count]) => count > 0)
     .map(([id, count]) => `${plural(count, 'store')} a boot${stores.size > 1 ? ` to ${id}` : ''}`);
@@ -86,7 +86,11 @@ class WearRun {
    * From here on each boot finds the same bytes, and so does the same. Only the count of stores
    * differs, which no firmware can see; so the boots at which the outcome changes are searched for.
    */
-  private async repeat(first: number, before: CarryOver, { kept, outcome }: Booted): Promise<void> {
+  private async repeat(
+    first: number,
+    before: CarryOver,
+    { kept, outcome }: BootResult,
+  ): Promise<void> {
     for (const [id, state] of kept.nvm) {
       const [rating = Infinity, old] = [this.ratings.get(id), wearOf(before.nvm.get(id))];
       const left = wearOf(state).reduce((least, count, page) => {
@@ -110,13 +114,13 @@ class WearRun {
     this.add(from, last, present);
   }
 
-  private async boot(kept: CarryOver | undefined): Promise<Booted> {
+  private async boot(kept: CarryOver | undefined): Promise<BootResult> {
     const { context } = this;
     const boot = new Boot(kept ? this.later : context.subject, context, kept);
     const stores = new Map([...boot.board.nvm.keys()].map((id) => [id, 0]));
     for (const { id, parts } of boot.board.chips)
       parts.nvm?.begun.on(() => stores.set(id, (stores.get(id) ?? 0) + 1));
-    return bootedOf(await boot.complete(), stores);
+    return resultOf(await boot.complete(), stores);
   }
 
   private add(from: number, to: number, outcome: Outcome): void {
@@ -142,7 +146,9 @@ export async function sweepWear(
       return [`${label} passes its rating of ${plural(rating, 'store')} at boot ${wornAt}.`];
     return rating < Infinity
       ? []
-      : [`${label} has no rated endurance. To judge it by one, set the option ${id}.endurance.`];
+      : [
+          `${label} has no rated endurance. To check it against one, set the option ${id}.endurance.`,
+        ];
   });
   return { results: wear.results, notes };
 }

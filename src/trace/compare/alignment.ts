@@ -13,7 +13,7 @@ import { ReadNotes } from './read-notes.js';
 import type { Step, Strictness, TraceReader } from './reader.js';
 import { type Both, type Shown, type Side, SIDES } from './trace.js';
 
-/** Where two traces part, and how. */
+/** Where two traces differ, and how. */
 export interface Divergence {
   /** A sentence. */
   readonly problem: string;

@@ -9,7 +9,7 @@ import type { Line } from '../statement.js';
 import type { Trace } from './trace.js';
 
 /** What both traces are played to, where they do not name a board of their own. */
-export interface Bench {
+export interface BoardSetup {
   readonly plan: BoardPlan;
   /** Whether to compare the traffic for an address where no chip is modelled. */
   readonly watches: (address: number) => boolean;
@@ -22,8 +22,8 @@ export interface Bench {
 export const writesData = (message: PatternMessage): boolean =>
   !isReadPattern(message) && message.frames.length > 2;
 
-/** A golden trace that neither writes to a memory nor expects anything of it is not about it. */
-function memoriesOf(golden: Trace, actual: Trace): Bench['memories'] {
+/** A golden trace that neither writes to a memory nor has an `expect` on it ignores that memory. */
+function memoriesOf(golden: Trace, actual: Trace): BoardSetup['memories'] {
   const devices = [golden, actual].flatMap(
     ({ plan }) => plan?.devices.map(({ value }) => value) ?? [],
   );
@@ -56,7 +56,7 @@ function firstKnownAddress(trace: Trace): number | undefined {
   return undefined;
 }
 
-export function benchFor(golden: Trace, actual: Trace): Bench {
+export function boardSetupFor(golden: Trace, actual: Trace): BoardSetup {
   const named = golden.plan ?? actual.plan;
   const memories = memoriesOf(golden, actual);
   if (named) return { plan: named, memories, watches: () => false, notes: [] };
@@ -79,8 +79,8 @@ export function benchFor(golden: Trace, actual: Trace): Bench {
 }
 
 /** A trace with only the bus in it starts from the same options and NVM as the other. */
-export function boardFor(trace: Trace, other: Trace, bench: Bench): Board {
+export function boardFor(trace: Trace, other: Trace, setup: BoardSetup): Board {
   const borrowed = trace.origin === 'scenario' && trace.plan ? {} : other.settings;
   const settings = mergeSettings({ ...borrowed, cold: undefined }, trace.settings);
-  return new Board(trace.plan ?? bench.plan, settings);
+  return new Board(trace.plan ?? setup.plan, settings);
 }

@@ -3,9 +3,9 @@ import { firstFew } from '../../chips/snapshot.js';
 import { InputError, type Place } from '../../sim/errors.js';
 import { formatTime, hex } from '../../sim/units.js';
 import { align, type Alignment, type Divergence, type Pair } from './alignment.js';
-import { type Bench, benchFor, boardFor } from './boards.js';
-import { type ExpectResult, checkFinalExpects } from './final-expects.js';
-import { type Nack, NEVER_RETRIED, showNack } from './nacks.js';
+import { boardFor, type BoardSetup, boardSetupFor } from './boards.js';
+import { checkFinalExpects, type ExpectResult } from './final-expects.js';
+import { consequencesOf, firstDifference, lostStores, unmatchedNacks } from './first-difference.js';
 import { type Strictness, TraceReader } from './reader.js';
 import { type Both, type Side, SIDES, type Trace, type Window } from './trace.js';
 
@@ -18,14 +18,14 @@ export interface CompareOptions {
   readonly cut?: Side;
   /** The board of the run that the actual trace is of, once that has finished. */
   readonly live?: Board;
-  /** Told of every pair of steps, for a report. */
+  /** Called with every pair of steps, for a report. */
   readonly onPair?: (row: Pair) => void;
-  /** Told, every so often, what share of the traces has been read. There may be several passes. */
+  /** Called periodically with the share of the traces that has been read. There may be several passes. */
   readonly onProgress?: (share: number) => void;
 }
 
 export interface Difference extends Divergence {
-  /** What comes of it: "MAX8738: 2 stores, golden has 1". */
+  /** Its effects: "MAX8738: 2 stores, golden has 1". */
   readonly consequences: readonly string[];
   /** The `expect` line of the golden trace, if that is all that tells them apart. */
   readonly place?: Place;
@@ -53,7 +53,7 @@ interface Layout {
   readonly surplus: number;
 }
 
-function strictnessFor(traces: readonly Trace[], bench: Bench, exact: boolean): Strictness {
+function strictnessFor(traces: readonly Trace[], setup: BoardSetup, exact: boolean): Strictness {
   const from = (origin: Trace['origin']): number =>
     traces.filter((trace) => trace.origin === origin).length;
   // Beside a scenario that names no board either, bare lines are taken to be written by hand.
@@ -62,65 +62,8 @@ function strictnessFor(traces: readonly Trace[], bench: Bench, exact: boolean): 
     exact,
     cuts: from('listing') === 0 || byHand || from('listing') === 2,
     stimuli: from('scenario') === 2 || byHand,
-    watches: bench.watches,
-    memories: bench.memories,
-  };
-}
-
-/** The NACKs that only one of the traces never retries, in order. */
-function loneNacks({ golden, actual }: Both<TraceReader>): Both<Nack[]> {
-  const only = (ours: TraceReader, theirs: TraceReader): Nack[] =>
-    [...ours.nacks.unretried]
-      .flatMap(([key, nack]) => (theirs.nacks.unretried.has(key) ? [] : [nack]))
-      .sort((a, b) => a.message.serial - b.message.serial);
-  // A capture may well stop while the firmware is still polling.
-  const counts = ({ waiting }: Nack): boolean => !waiting || golden.trace.origin !== 'capture';
-  return { golden: only(golden, actual).filter(counts), actual: only(actual, golden) };
-}
-
-function consequencesOf({ golden, actual }: Both<TraceReader>): string[] {
-  return actual.outcomes.flatMap((outcome) => {
-    const { id, definition } = outcome.chip;
-    const other = golden.outcomes.find(
-      ({ chip }) => chip.id === id && chip.definition.part === definition.part,
-    );
-    return other ? outcome.against(other) : [];
-  });
-}
-
-const lostStores = ({ outcomes }: TraceReader): number =>
-  outcomes.reduce((sum, outcome) => sum + outcome.lostStores, 0);
-
-/** The first difference on the bus, and how many steps agree before it. */
-function firstDifference(
-  readers: Both<TraceReader>,
-  { divergence, divergenceSerial, divergenceNack, matched }: Alignment,
-  nacks: Both<Nack[]>,
-): { readonly divergence: Divergence | undefined; readonly matched: number } {
-  for (const side of ['actual', 'golden'] as const) {
-    if (!readers[side].empty) continue;
-    const problem = `The ${side} trace is empty: nothing in it reaches a chip.`;
-    return { divergence: { ...divergence, problem }, matched };
-  }
-  const side = nacks.actual.length > 0 || divergence ? 'actual' : 'golden';
-  const [nack] = nacks[side];
-  if (!nack || (divergence && nack.message.serial >= divergenceSerial))
-    return { divergence, matched };
-  const { message, stepsBefore } = nack;
-  const atNs = side === 'actual' ? message.timeNs : undefined;
-  // The write that it took the place of.
-  const golden =
-    message === divergenceNack || (divergence && !divergence.actual && stepsBefore >= matched)
-      ? divergence?.golden
-      : undefined;
-  return {
-    divergence: {
-      problem: NEVER_RETRIED[side],
-      ...(golden && { golden }),
-      [side]: showNack(message, true),
-      ...(atNs !== undefined && { atNs }),
-    },
-    matched: Math.min(matched, stepsBefore),
+    watches: setup.watches,
+    memories: setup.memories,
   };
 }
 
@@ -151,14 +94,14 @@ interface Pass {
 /** Plays both traces once. A NACK has a row only if an `earlier` pass found that it must. */
 function comparePass(
   traces: Both<Trace>,
-  bench: Bench,
+  setup: BoardSetup,
   { windows, lateStart, surplus }: Layout,
   { exact = false, onPair, onProgress, live }: CompareOptions,
   earlier?: Pass,
 ): Pass {
-  const strictness = strictnessFor([traces.golden, traces.actual], bench, exact);
+  const strictness = strictnessFor([traces.golden, traces.actual], setup, exact);
   const read = (side: Side, other: Side): TraceReader =>
-    new TraceReader(boardFor(traces[side], traces[other], bench), traces[side], strictness, {
+    new TraceReader(boardFor(traces[side], traces[other], setup), traces[side], strictness, {
       golden: side === 'golden',
       window: windows[side],
       unretried: earlier?.unretried[side],
@@ -169,7 +112,7 @@ function comparePass(
   const readers = { golden: read('golden', 'actual'), actual: read('actual', 'golden') };
   const alignment = align(readers, strictness, { lateStart, surplus, onPair });
   const { partial, notes, listedNacks } = alignment;
-  const nacks = loneNacks(readers);
+  const nacks = unmatchedNacks(readers);
   const { divergence, matched } = firstDifference(readers, alignment, nacks);
   const consequences = consequencesOf(readers);
   const whole = !partial && !windows.golden && !windows.actual;
@@ -210,7 +153,7 @@ function comparePass(
     },
     differences: alignment.differences + unlisted.length,
     finalExpects,
-    notes: [...bench.notes, ...notes],
+    notes: [...setup.notes, ...notes],
   };
   const serials = (side: Side): Set<number> =>
     new Set(nacks[side].map(({ message }) => message.serial));
@@ -230,7 +173,7 @@ function windowsFor(traces: Both<Trace>, { window, cut }: CompareOptions): Layou
   const sides = timed.length > 0 ? timed : asked.filter((s) => traces[s].origin === 'scenario');
   if (sides.length === 0) {
     throw new InputError(
-      'There are no times here for --from and --to to go by.',
+      'This trace has no times, which --from and --to need.',
       'Decode with --times, or give a capture its --sample-rate.',
       { file: traces[cut ?? 'golden'].name },
     );
@@ -246,10 +189,10 @@ export function compareTraces(
   options: CompareOptions = {},
 ): Comparison {
   const traces = { golden, actual };
-  const bench = benchFor(golden, actual);
+  const setup = boardSetupFor(golden, actual);
   const { onPair, ...quiet } = options;
   let layout: Layout = { windows: windowsFor(traces, options), lateStart: false, surplus: 0 };
-  let result = comparePass(traces, bench, layout, quiet);
+  let result = comparePass(traces, setup, layout, quiet);
   const notes: string[] = [];
   const { empty } = result;
   // A run of its own starts at 0, far from the part of a long capture that it is compared with.
@@ -260,21 +203,21 @@ export function compareTraces(
       `${traces[outside].name} has nothing in the window from ${from}, so is taken whole.`,
     );
     layout = { ...layout, windows: { ...layout.windows, [outside]: undefined } };
-    result = comparePass(traces, bench, layout, quiet);
+    result = comparePass(traces, setup, layout, quiet);
   }
   if (
     result.comparison.difference &&
     !options.exact &&
     (golden.leadingBits ?? actual.leadingBits)
   ) {
-    const late = comparePass(traces, bench, { ...layout, lateStart: true }, quiet);
+    const late = comparePass(traces, setup, { ...layout, lateStart: true }, quiet);
     if (!late.comparison.difference || late.comparison.matched > result.comparison.matched)
       [layout, result] = [{ ...layout, lateStart: true }, late];
   }
   if (result.alignment.guessed && result.alignment.surplus !== 0) {
     layout = { ...layout, surplus: result.alignment.surplus };
-    result = comparePass(traces, bench, layout, quiet);
+    result = comparePass(traces, setup, layout, quiet);
   }
-  if (onPair) comparePass(traces, bench, layout, options, result);
+  if (onPair) comparePass(traces, setup, layout, options, result);
   return { ...result.comparison, notes: [...notes, ...result.comparison.notes] };
 }

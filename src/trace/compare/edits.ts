@@ -6,7 +6,7 @@ const diffSequences = diffModule as unknown as typeof diffModule.default;
 
 /** The most items of both sequences that are diffed at once, since that takes quadratic time. */
 const BLOCK = 1024;
-/** The sequences have met again once this many items in a row agree. */
+/** The sequences are back in sync once this many items in a row agree. */
 const RUN = 8;
 const END = -1;
 
@@ -20,11 +20,11 @@ export interface Lookahead {
 /** Take an item from both sequences, whether or not they agree, or from only one. */
 export type Move = 'both' | 'first' | 'second';
 
-export interface Edits {
+interface Edits {
   readonly moves: Move[];
-  /** They did not meet again within the items that could be seen, which were this many. */
+  /** They did not get back in sync within the items that could be seen, which were this many. */
   readonly lostWithin?: number;
-  /** They could have met in several ways, and the expected surplus decided. */
+  /** There were several sync points, and the expected surplus decided. */
   readonly guessed?: boolean;
 }
 
@@ -62,8 +62,8 @@ function agreement(first: Lookahead, second: Lookahead, [i, j]: Offsets): number
   }
 }
 
-/** The nearest offsets at which the sequences meet again, if any: all those that then agree longest. */
-function findMeetings(first: Lookahead, second: Lookahead): Offsets[] {
+/** The nearest offsets at which the sequences are back in sync. Of several, those that agree longest. */
+function findSyncPoints(first: Lookahead, second: Lookahead): Offsets[] {
   const [inFirst, inSecond] = [new Map<number, number>(), new Map<number, number>()];
   for (let reach = 0; ; reach++) {
     const [a, b] = [hashOfRun(first, reach), hashOfRun(second, reach)];
@@ -156,10 +156,10 @@ export function nextEdits(first: Lookahead, second: Lookahead, surplus: number):
     sequence.keyAt(BLOCK) === undefined && sequence.left !== undefined;
   if (endsSoon(first) && endsSoon(second))
     return { moves: shortestMoves(keysOf(first), keysOf(second)) };
-  const misfit = ([i, j]: Offsets): number => Math.abs(j - i - surplus);
-  const [meeting, other] = findMeetings(first, second).sort((x, y) => misfit(x) - misfit(y));
-  const [a, b] = [keysOf(first, meeting?.[0]), keysOf(second, meeting?.[1])];
-  if (meeting) return { moves: shortestMoves(a, b), guessed: other !== undefined };
+  const distance = ([i, j]: Offsets): number => Math.abs(j - i - surplus);
+  const [sync, other] = findSyncPoints(first, second).sort((x, y) => distance(x) - distance(y));
+  const [a, b] = [keysOf(first, sync?.[0]), keysOf(second, sync?.[1])];
+  if (sync) return { moves: shortestMoves(a, b), guessed: other !== undefined };
   const script = new Script(a, b).addBlocks();
   if (script.moves.length === 0) script.addRest();
   if (script.isMostlyCommon) return { moves: script.moves };

@@ -30,7 +30,7 @@ interface Boards {
   readonly live: Board | undefined;
 }
 
-/** What is wrong with it on a board: undefined if it holds, and `unbound` if it cannot be put to it. */
+/** What is wrong with it on a board: undefined if it holds, and `unbound` if the board lacks its signal. */
 function check(board: Board, expectation: Expectation): { failure?: string; unbound?: true } {
   try {
     // Without a deadline it moves no time, which a board that has finished would refuse.
@@ -43,8 +43,8 @@ function check(board: Board, expectation: Expectation): { failure?: string; unbo
 }
 
 /**
- * Two runs need not end at the same moment, so a net is checked where it comes to rest. A line that
- * only caught its own trace in passing says nothing about another.
+ * Two runs need not end at the same moment, so a net is checked once it has settled. A line that was
+ * true of its own trace only during a transient is skipped.
  */
 export function checkFinalExpects(expects: readonly FinalExpect[], boards: Boards): ExpectResult[] {
   const { golden, actual, live } = boards;
@@ -66,12 +66,12 @@ export function checkFinalExpects(expects: readonly FinalExpect[], boards: Board
       return own.unbound
         ? { line, holds: false, failure: failureAtEnd }
         : skipped('this board has no such signal');
-    const passing = held && own.failure !== undefined;
+    const transient = held && own.failure !== undefined;
     const isNet = ended.signals.named(expectation.signal).net !== undefined;
-    const moves = !atRest && !passing && (isNet || failureAtEnd !== undefined);
+    const moves = !atRest && !transient && (isNet || failureAtEnd !== undefined);
     const failure = moves ? check(actual, expectation).failure : failureAtEnd;
     if (failure === undefined) return { line, holds: true };
-    if (passing) return skipped('it is true there only for a moment');
+    if (transient) return skipped('it is true there only for a moment');
     // A state file carries wear from run to run. The stores of this one have been compared.
     if (held && /\.(writes|wear)$/i.test(expectation.signal)) return { line, holds: false };
     return { line, holds: false, failure };

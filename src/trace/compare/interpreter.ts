@@ -1,23 +1,16 @@
 import type { Board } from '../../board/board.js';
 import { perform, settle } from '../../board/procedures.js';
-import { type Frame, meaningOf } from '../../i2c/transaction.js';
+import { meaningOf } from '../../i2c/transaction.js';
 import { isInputError } from '../../sim/errors.js';
 import { awaitExpectation, bindExpectation } from '../expect.js';
-import {
-  ANY,
-  isReadPattern,
-  type Pattern,
-  type PatternFrame,
-  type PatternMessage,
-  withAnyData,
-} from '../pattern.js';
+import { ANY, isReadPattern, type Pattern, type PatternMessage, withAnyData } from '../pattern.js';
 import { type Played, playPattern } from '../play-pattern.js';
 import { chipFor, playWhenReady } from '../play-when-ready.js';
 import { Player } from '../player.js';
 import { unroll } from '../repeat.js';
 import { type Expectation, type Line, type Statement, usesBus } from '../statement.js';
 import { writesData } from './boards.js';
-import { awaitsAnswer, clocked } from './clocked.js';
+import { awaitsAnswer, bytesOf, clocked, forTwin, UNUSED_ADDRESS } from './twin-messages.js';
 import type { FinalExpect } from './final-expects.js';
 import type { TraceMessage } from './message.js';
 import type { Trace, Window } from './trace.js';
@@ -33,51 +26,13 @@ export interface TraceListener {
 
 type PollStatement = Extract<Statement, { kind: 'poll' }>;
 
-/** Where a message stands in its trace. */
+/** Where a message is in its trace. */
 type Origin = Pick<TraceMessage, 'pattern' | 'position' | 'timeNs' | 'place'>;
 
 const ACTIONS = ['set', 'ramp', 'release', 'power', 'new-panel'];
 const STIMULI = ['speed', 'wait', ...ACTIONS];
 /** Far more than a file has, unless it repeats them. */
 const MAX_FINAL_EXPECTS = 100_000;
-const NOBODY: PatternMessage = { frames: [{ value: 0xfe, ack: ANY }], cut: '' };
-
-/**
- * What of a message is played to the twin. The trace's answers are the truth, so a byte that was NACKed
- * is kept from it; and a read is ended properly, since the twin's bits could block the STOP.
- */
-function forTwin(message: PatternMessage): PatternMessage {
-  const { frames, cut } = message;
-  if (frames[0]?.ack === false) return NOBODY;
-  if (isReadPattern(message)) {
-    const count = Math.max(2, frames.length);
-    const read = Array.from({ length: count - 1 }, (_, index) => index < count - 2);
-    const address = { value: frames[0]?.value ?? ANY, ack: frames[0]?.ack ?? ANY };
-    return { frames: [address, ...read.map((ack) => ({ value: ANY, ack }) as const)], cut: '' };
-  }
-  const nack = frames.findIndex(({ ack }) => ack === false);
-  if (nack > 0) return { frames: frames.slice(0, nack), cut: '' };
-  if (!awaitsAnswer(message)) return message;
-  return { frames: frames.map(({ value, ack }) => ({ value, ack: ack ?? ANY })), cut };
-}
-
-/** The address byte and the data as far as the first NACK, with the twin's answers for any `?`. */
-function bytesOf(
-  message: PatternMessage,
-  answers: readonly Frame[],
-  modelled: boolean,
-): { bytes: number[]; nacked: boolean } {
-  const reading = isReadPattern(message);
-  const { frames } = message;
-  const bytes = new Array<number>(frames.length);
-  for (let index = 0; index < frames.length; index++) {
-    const { value, ack } = frames[index] as PatternFrame;
-    bytes[index] = value === ANY ? (answers[index]?.value ?? 0xff) : value;
-    const nacked = ack === ANY ? modelled && answers[index]?.ack === false : ack === false;
-    if (nacked && (index === 0 || !reading)) return { bytes: bytes.slice(0, index + 1), nacked };
-  }
-  return { bytes, nacked: false };
-}
 
 /** Plays a trace to a twin, to learn what each message meant and where the chips end up. */
 export class Interpreter {
@@ -170,7 +125,7 @@ export class Interpreter {
     }
   }
 
-  /** One with a deadline is a wait too. One that this board cannot take is checked at the end. */
+  /** One with a deadline also waits. One whose signal this board lacks is reported at the end. */
   private expect(expectation: Expectation, line: Line): void {
     const { board } = this;
     let held = false;
@@ -191,8 +146,8 @@ export class Interpreter {
       this.release('restart');
       this.enable(message);
       const stopped = pattern.stopped && position === messages.length - 1;
-      this.held = this.observe(message, { pattern, position, timeNs, place }, (told) =>
-        playWhenReady(this.board, { messages: [told], stopped }),
+      this.held = this.observe(message, { pattern, position, timeNs, place }, (sent) =>
+        playWhenReady(this.board, { messages: [sent], stopped }),
       );
     }
     if (pattern.stopped) this.release('stop');
@@ -218,7 +173,7 @@ export class Interpreter {
       return;
     }
     const observed = this.observe(message, held, () => {
-      // The twin is given the ninth clock of every byte that it is told.
+      // The twin is given the ninth clock of every byte that it is sent.
       board.master.clocks(
         count - Number(awaitsAnswer(held.message)) + Number(awaitsAnswer(message)),
       );
@@ -228,7 +183,7 @@ export class Interpreter {
     this.held = {
       ...observed,
       stores: observed.stores || held.stores,
-      matters: held.matters === true || observed.matters,
+      hasEffect: held.hasEffect === true || observed.hasEffect,
     };
   }
 
@@ -265,20 +220,23 @@ export class Interpreter {
     if (!pattern.messages.every((message) => chipFor(board, message)))
       return this.transaction(pattern, line);
     const address = pattern.messages[0]?.frames[0]?.value ?? ANY;
-    let refusal: readonly PatternMessage[] = [
+    let nackedAttempt: readonly PatternMessage[] = [
       { frames: [{ value: address, ack: false }], cut: '' },
     ];
     for (;;) {
       const played = playPattern(board, pattern, true);
       if (played.mismatch === undefined) {
-        const nacked = { messages: [...refusal], stopped: attempts?.style !== 'attempts with Sr' };
+        const nacked = {
+          messages: [...nackedAttempt],
+          stopped: attempts?.style !== 'attempts with Sr',
+        };
         for (let count = 1; count < (attempts?.count ?? 0); count++) {
           this.attempt(nacked, '', line);
           yield;
         }
         return this.attempt(pattern, meaningOf(played), line);
       }
-      refusal = played.messages;
+      nackedAttempt = played.messages;
       const late = board.clock.now >= deadlineNs;
       if (!attempts || late) this.attempt(played, meaningOf(played), line);
       if (late) return;
@@ -291,7 +249,7 @@ export class Interpreter {
       this.release('restart');
       const origin = { pattern, position, timeNs: undefined, place, serial: this.serial++ };
       const chip = chipFor(this.board, message);
-      const unknown = { bytes: [], nacked: false, matters: undefined, stores: false };
+      const unknown = { bytes: [], nacked: false, hasEffect: undefined, stores: false };
       this.held = { ...origin, meaning, message, chip, ...unknown, ending: 'open' };
     }
     if (pattern.stopped) this.release('stop');
@@ -301,20 +259,20 @@ export class Interpreter {
   private observe(
     message: PatternMessage,
     { pattern, position, timeNs, place }: Origin,
-    play: (told: PatternMessage) => Played,
+    play: (sent: PatternMessage) => Played,
   ): TraceMessage {
     const { board, mistakes, stores } = this;
     const chip = chipFor(board, message);
     const reading = isReadPattern(message);
-    const told = forTwin(message);
-    const dataBytes = reading ? 0 : told.frames.length - 1;
-    // Asking costs as much as playing, and only a lone byte can be a poll.
+    const sent = forTwin(message);
+    const dataBytes = reading ? 0 : sent.frames.length - 1;
+    // `wouldChange` costs as much as playing, and only a lone byte can be a poll.
     const changes =
       dataBytes === 1
-        ? chip?.parts.device?.wouldChange?.([told.frames[1]?.value as number])
+        ? chip?.parts.device?.wouldChange?.([sent.frames[1]?.value as number])
         : dataBytes > 1;
-    const played = play(told);
-    const answers = told === NOBODY ? [] : (played.messages[0]?.frames ?? []);
+    const played = play(sent);
+    const answers = sent === UNUSED_ADDRESS ? [] : (played.messages[0]?.frames ?? []);
     const { bytes, nacked } = bytesOf(message, answers, chip !== undefined);
     const wrong = this.mistakes > mistakes || (chip !== undefined && played.mismatch !== undefined);
     return {
@@ -329,7 +287,7 @@ export class Interpreter {
       chip,
       bytes,
       nacked,
-      matters: wrong || changes,
+      hasEffect: wrong || changes,
       stores: this.stores > stores,
       ending: 'open',
     };

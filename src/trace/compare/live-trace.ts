@@ -1,5 +1,5 @@
 import type { Board } from '../../board/board.js';
-import { openingOf } from '../record/opening.js';
+import { initialStateOf } from '../record/initial-state.js';
 import { RunLog } from '../record/run-log.js';
 import type { Line } from '../statement.js';
 import type { Trace } from './trace.js';
@@ -12,11 +12,12 @@ interface LineStore {
 
 /** Follows a board from time 0. Once that has finished, the function returned gives its trace. */
 export function followRun(board: Board, store: LineStore): (name: string) => Trace {
-  const { settings, presets, renewals } = openingOf(board);
+  const { settings, presets, afterNewPanel } = initialStateOf(board);
   for (const statement of presets) store.add({ statement });
   const log = new RunLog(board, ({ atNs, statement, place }) => {
     store.add({ place, atNs, statement });
-    if (statement.kind === 'new-panel') for (const next of renewals) store.add({ statement: next });
+    if (statement.kind === 'new-panel')
+      for (const next of afterNewPanel) store.add({ statement: next });
   });
   return (name) => {
     log.flush();

@@ -15,7 +15,7 @@ export interface TraceMessage extends Omit<Shown, 'byte'> {
   /** The last of `bytes` was NACKed. */
   readonly nacked: boolean;
   /** It changes a setting, or is a mistake. Undefined where no model can tell. */
-  readonly matters: boolean | undefined;
+  readonly hasEffect: boolean | undefined;
   stores: boolean;
   /** What follows it: `open` is the end of the trace. */
   ending: 'stop' | 'restart' | 'open';

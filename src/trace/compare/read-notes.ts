@@ -16,7 +16,7 @@ interface Tally {
   first: string | undefined;
 }
 
-const spell = ({ pattern, place }: TraceMessage): string =>
+const describeRead = ({ pattern, place }: TraceMessage): string =>
   `${formatPattern(pattern).replace(/^(.{100}).+/, '$1...')}${place?.line ? ` (line ${place.line})` : ''}`;
 
 const sameBytes = (a: TraceMessage, b: TraceMessage): boolean =>
@@ -45,21 +45,24 @@ export class ReadNotes {
     const [more, fewer] = surplus > 0 ? [actual, golden] : [golden, actual];
     if (surplus !== 0) {
       const tally = surplus > 0 ? this.extra : this.missing;
-      const odd = more.first.find((read, index) => {
+      const unmatched = more.first.find((read, index) => {
         const other = fewer.first[index];
         return !other || !sameBytes(read, other);
       });
       tally.count += Math.abs(surplus);
-      tally.first ??= odd && spell(odd);
+      tally.first ??= unmatched && describeRead(unmatched);
       const note = `${plural(Math.abs(surplus), surplus > 0 ? 'extra read' : 'missing read')}.`;
-      this.onPair?.({ note, ...(odd && { [surplus > 0 ? 'actual' : 'golden']: show(odd) }) });
+      this.onPair?.({
+        note,
+        ...(unmatched && { [surplus > 0 ? 'actual' : 'golden']: show(unmatched) }),
+      });
       return;
     }
     actual.first.forEach((read, index) => {
       const other = golden.first[index];
       if (!other || sameBytes(read, other) || takesAnyData(other)) return;
       this.changed.count++;
-      this.changed.first ??= `${spell(read)}, where golden has ${spell(other)}`;
+      this.changed.first ??= `${describeRead(read)}, where golden has ${describeRead(other)}`;
       this.onPair?.({
         note: 'This read has other data.',
         ...showBoth(other, read, firstDifferentByte(other.bytes, read.bytes)),

@@ -1,7 +1,7 @@
 import type { Board } from '../../board/board.js';
 import type { Chip } from '../../chips/chip.js';
 import { isReadPattern } from '../pattern.js';
-import { type Bench, writesData } from './boards.js';
+import { type BoardSetup, writesData } from './boards.js';
 import type { FinalExpect } from './final-expects.js';
 import { Interpreter, type TraceListener } from './interpreter.js';
 import { firstDifferentByte, type TraceMessage } from './message.js';
@@ -34,7 +34,7 @@ export interface Step {
   readonly bytes: readonly number[];
   /** The bits of a byte that a START or STOP broke. */
   readonly cut: string;
-  /** The record stops inside it, which is no fault of the firmware's. */
+  /** The trace ends inside it, which is not the firmware's fault. */
   readonly fragment: boolean;
   readonly before: Gap;
 }
@@ -47,7 +47,7 @@ export interface Strictness {
   readonly stimuli: boolean;
   /** Whether to compare the traffic for an address where no chip is modelled. */
   readonly watches: (address: number) => boolean;
-  readonly memories: Bench['memories'];
+  readonly memories: BoardSetup['memories'];
 }
 
 const isWriteOnly = (chip: Chip | undefined): boolean =>
@@ -122,7 +122,7 @@ export class TraceReader implements TraceListener {
   }
 
   onMessage(message: TraceMessage): void {
-    if (!this.strictness.exact) return this.sort(message);
+    if (!this.strictness.exact) return this.classify(message);
     this.empty = false;
     this.addStep(message, message.bytes, message.message.cut, false);
   }
@@ -176,7 +176,7 @@ export class TraceReader implements TraceListener {
   }
 
   /** Makes a step of a write, and keeps the rest for the gap. */
-  private sort(traced: TraceMessage): void {
+  private classify(traced: TraceMessage): void {
     const { bytes, nacked, chip, message, ending } = traced;
     if (bytes[0] === undefined) return;
     const address = bytes[0] >> 1;
@@ -234,11 +234,11 @@ export class TraceReader implements TraceListener {
 
   /** A lone byte may only be setting a pointer, or be a command that serves as a poll. */
   private isWrite(traced: TraceMessage, dataBytes: number, address: number): boolean {
-    const { stores, matters, meaning, ending, nacked } = traced;
+    const { stores, hasEffect, meaning, ending, nacked } = traced;
     if (dataBytes !== 1) return dataBytes > 1;
-    if (stores || matters) return true;
+    if (stores || hasEffect) return true;
     if (nacked || this.storing.has(address)) return false;
-    return matters === undefined ? ending === 'stop' : meaning !== '';
+    return hasEffect === undefined ? ending === 'stop' : meaning !== '';
   }
 
   /** A listing that lacks its last STOP may be of a capture that ended, or of faulty firmware. */

@@ -24,7 +24,7 @@ export interface Trace {
   readonly settings: Settings;
   /** Its transactions have times. */
   readonly timed: boolean;
-  /** The record stops, though the firmware went on. */
+  /** The trace ends, though the firmware went on. */
   readonly cutShort?: boolean;
   /** It lacks the polls that were ACKed, and cannot tell a repeated START from a STOP. */
   readonly lossy?: boolean;

@@ -11,8 +11,8 @@ const MIN_TOLERANCE = 5;
 
 /** The board's nets. A chip that drives none of them has its outputs taken for nets. */
 export function netsOf({ signals, chips }: Board): Signal[] {
-  const unnamed = chips.flatMap(({ definition, fitting }) => {
-    const outputs = Object.entries(fitting.pins)
+  const unnamed = chips.flatMap(({ definition, config }) => {
+    const outputs = Object.entries(config.pins)
       .filter(([name]) => ['output', 'rail'].includes(definition.pins[name]?.kind ?? ''))
       .map(([, pin]) => pin.name);
     return outputs.every((name) => name.includes('.')) ? outputs : [];

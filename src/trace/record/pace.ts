@@ -6,7 +6,7 @@ import type { Message } from '../../i2c/transaction.js';
 const SLOWEST_HZ = 1;
 /** Jitter within this band, around a measured clock, is not worth a `speed` line. */
 const BAND = [1, 1.1] as const;
-/** A margin for STARTs and STOPs that were brisker than the twin's. */
+/** A margin for STARTs and STOPs that were faster than the twin's. */
 const MARGIN = 1.02;
 const STANDARD_HZ = [100e3, 400e3, FASTEST_HZ];
 

@@ -1,7 +1,7 @@
 /** Finds the polls that a busy chip NACKs, so that each can be recorded as one line. */
 import { firstNack, type Message } from '../../i2c/transaction.js';
 import { ms } from '../../sim/units.js';
-import { cameTooSoon } from '../play-when-ready.js';
+import { isBusyNack } from '../play-when-ready.js';
 import type { Attempts } from '../statement.js';
 import type { Entry } from './run-log.js';
 
@@ -9,10 +9,10 @@ import type { Entry } from './run-log.js';
  * Attempts past this many are written out, so that firmware which polls forever costs no memory.
  */
 export const MAX_HELD = 100_000;
-/** What comes later than this after a NACK is no retry of it. */
+/** A transfer that comes later than this after a NACK is not a retry. */
 export const MAX_GAP_NS = ms(500);
 
-/** Attempts that came too soon, and then the one that did not. */
+/** NACKed attempts, and then the one that was ACKed. */
 export interface Poll {
   readonly fromNs: number;
   readonly attempts: Attempts;
@@ -20,9 +20,9 @@ export interface Poll {
   readonly last: Entry;
 }
 
-/** It ends at a NACK that only says "not yet". */
+/** It ends at a NACK from a chip that is busy or starting up. */
 const isAttempt = (message: Message): boolean =>
-  cameTooSoon(message) && firstNack(message) === message.frames.at(-1) && message.cut === '';
+  isBusyNack(message) && firstNack(message) === message.frames.at(-1) && message.cut === '';
 
 const beginsAs = (message: Message | undefined, attempt: Message): boolean =>
   attempt.frames.every(({ value }, index) => message?.frames[index]?.value === value);
@@ -54,7 +54,7 @@ export class PollFinder {
     this.add(entry);
   }
 
-  /** Attempts that no ACK followed are no poll. */
+  /** Attempts that no ACK followed are not a poll. */
   flush(): void {
     for (const entry of this.release()) this.onEntry(entry);
   }

@@ -1,4 +1,4 @@
-/** Tells what a text is, before it is overwritten. */
+/** Recognises a scenario or a recording, before its file is overwritten. */
 import { parseLine } from '../parse.js';
 import { isHeader, type Line } from '../statement.js';
 

@@ -5,15 +5,16 @@ import { formatValue, type Signal } from '../../board/signal.js';
 import type { Chip } from '../../chips/chip.js';
 import { snapshotOf, storedValues } from '../../chips/snapshot.js';
 import { meaningOf } from '../../i2c/transaction.js';
+import { nameOf } from '../../rules/findings.js';
 import { END_OF_TIME_NS } from '../../sim/units.js';
 import { ANY, formatPattern, isReadPattern, type Pattern } from '../pattern.js';
 import { type Played, playPattern } from '../play-pattern.js';
-import { cameTooSoon, playWhenReady } from '../play-when-ready.js';
+import { isBusyNack, playWhenReady } from '../play-when-ready.js';
 import { Player } from '../player.js';
 import { formatLine } from '../print.js';
 import type { Line, Statement } from '../statement.js';
 import { expectNet, netsOf, toleranceFor } from './final-nets.js';
-import { type Opening, openingOf } from './opening.js';
+import { type InitialState, initialStateOf } from './initial-state.js';
 import { type Poll, PollFinder } from './polls.js';
 import { type Entry, RunLog } from './run-log.js';
 import { StatusPollFinder } from './status-polls.js';
@@ -25,7 +26,7 @@ const DEVICE_BYTES = 256;
 const UNPRINTABLE = /[^\S ]|\p{Cc}/gu;
 
 /** `pattern`, with `?` for each thing that the slave drove differently when it was played. */
-function loosened(pattern: Pattern, played: Played): Pattern {
+function withWildcards(pattern: Pattern, played: Played): Pattern {
   const messages = played.messages.map(({ frames, cut }, position) => {
     const message = pattern.messages[position] ?? { frames: [], cut };
     const reading = isReadPattern(message);
@@ -49,12 +50,12 @@ function withComment(text: string, comment: string): string {
 }
 
 /**
- * Writes a run as a scenario, from time 0. Another master's edges cannot be spelt exactly, and nor
- * can a fault, so each line is first tried on a second board, the shadow, and written as it passes there.
+ * Writes a run as a scenario, from time 0. The format cannot hold another master's exact edges, or
+ * a fault's, so each line is first replayed on a second board, and written in a form that passes.
  */
 export class Recorder {
-  private readonly opening: Opening;
-  private readonly shadow: Board;
+  private readonly initial: InitialState;
+  private readonly replay: Board;
   private readonly player: Player;
   private readonly log: RunLog;
   private readonly polls: PollFinder;
@@ -69,16 +70,16 @@ export class Recorder {
     boardName: string | undefined,
     private readonly write: (line: string) => void,
   ) {
-    this.opening = openingOf(board);
+    this.initial = initialStateOf(board);
     this.began = board.nvm;
     this.devicesBegan = new Map(
       board.plan.devices.map(({ value: { id } }) => [id, this.bytesOf(id)]),
     );
-    this.shadow = new Board(board.plan, this.opening.settings);
-    this.player = new Player(this.shadow);
+    this.replay = new Board(board.plan, this.initial.settings);
+    this.player = new Player(this.replay);
     if (boardName !== undefined) this.print({ kind: 'board', board: boardName });
-    for (const header of this.opening.headers) this.print(header);
-    for (const statement of this.opening.presets) this.play({ statement });
+    for (const header of this.initial.headers) this.print(header);
+    for (const statement of this.initial.presets) this.play({ statement });
     this.statusPolls = new StatusPollFinder(
       (entry) => this.add(entry),
       (poll) => this.poll(poll),
@@ -95,20 +96,18 @@ export class Recorder {
 
   /** Call this once the board has finished. */
   end(): void {
-    const { board, shadow } = this;
+    const { board, replay } = this;
     this.log.flush();
     this.polls.flush();
     this.statusPolls.flush();
-    const durationNs = Math.max(0, board.clock.now - shadow.clock.now);
-    const idle = shadow.clock.now === 0;
+    const durationNs = Math.max(0, board.clock.now - replay.clock.now);
+    const idle = replay.clock.now === 0;
     // Less than a microsecond is only the chips' spike filters letting the last edge through.
     if (durationNs >= 1000 || idle) this.play({ statement: { kind: 'wait', durationNs } });
     this.expectFinalValues();
-    const nets = netsOf(board).map((net) => ({ net, replayed: Number(shadow.get(net.name)) }));
-    shadow.finish();
-    const raised = [...board.findings.all, ...shadow.findings.all].map(({ rule, parameter }) =>
-      parameter === undefined ? rule : `${rule}:${parameter}`,
-    );
+    const nets = netsOf(board).map((net) => ({ net, replayed: Number(replay.get(net.name)) }));
+    replay.finish();
+    const raised = [...board.findings.all, ...replay.findings.all].map(nameOf);
     this.expectNets(nets);
     for (const rule of new Set(raised.sort())) this.print({ kind: 'allow', rule });
   }
@@ -143,12 +142,12 @@ export class Recorder {
 
   /** A net has settled if the board, left alone, would keep it where it is. */
   private expectNets(nets: readonly { net: Signal; replayed: number }[]): void {
-    const { shadow } = this;
-    const { bus } = shadow;
+    const { replay } = this;
+    const { bus } = replay;
     while (bus.nextActivityNs <= END_OF_TIME_NS) bus.advanceTo(bus.nextActivityNs);
     const moving: string[] = [];
     for (const { net, replayed } of nets) {
-      const [value, settled] = [Number(net.get()), Number(shadow.get(net.name))];
+      const [value, settled] = [Number(net.get()), Number(replay.get(net.name))];
       const near = (other: number): boolean =>
         Math.abs(other - settled) <= toleranceFor(net.unit, settled) / 2;
       if (near(value) && near(replayed)) this.print(expectNet(net, settled));
@@ -162,13 +161,13 @@ export class Recorder {
   }
 
   private expectFinalValues(): void {
-    const { board, shadow } = this;
+    const { board, replay } = this;
     const signals = [
       ...board.chips.flatMap((chip) => this.finalSignals(chip)),
       ...[...this.devicesBegan].flatMap(([id, began]) => this.deviceSignals(id, began)),
     ];
     for (const signal of signals) {
-      const [value, replayed] = [String(board.get(signal)), String(shadow.get(signal))];
+      const [value, replayed] = [String(board.get(signal)), String(replay.get(signal))];
       if (value === replayed) this.print({ kind: 'expect', signal, comparison: '=', value });
       else this.write(`# ${signal} ended as ${value}; these lines alone leave it at ${replayed}.`);
     }
@@ -179,41 +178,41 @@ export class Recorder {
     if (statement.kind === 'transaction') return this.transaction(entry, statement.pattern);
     this.play(entry);
     if (statement.kind !== 'new-panel') return;
-    for (const renewal of this.opening.renewals) this.play({ statement: renewal });
+    for (const preset of this.initial.afterNewPanel) this.play({ statement: preset });
   }
 
   private transaction({ atNs = 0, playAtNs = atNs, messages = [] }: Entry, seen: Pattern): void {
-    this.shadow.advanceTo(playAtNs);
-    const played = playWhenReady(this.shadow, seen);
+    this.replay.advanceTo(playAtNs);
+    const played = playWhenReady(this.replay, seen);
     const passed = played.mismatch === undefined;
     const text = formatLine({
       atNs: played.delayedToNs ?? playAtNs,
-      statement: { kind: 'transaction', pattern: passed ? seen : loosened(seen, played) },
+      statement: { kind: 'transaction', pattern: passed ? seen : withWildcards(seen, played) },
     });
     // Why a poll was NACKed has a countdown in it, which would make every line of a diff differ.
-    const told = messages.some(cameTooSoon)
-      ? messages.filter((one) => !cameTooSoon(one))
+    const accepted = messages.some(isBusyNack)
+      ? messages.filter((one) => !isBusyNack(one))
       : messages;
-    const meaning = meaningOf({ messages: told });
+    const meaning = meaningOf({ messages: accepted });
     this.write(withComment(text, passed ? meaning : `was ${formatPattern(seen)}`));
   }
 
   private poll({ fromNs, attempts, withinNs, last }: Poll): void {
-    const { shadow } = this;
+    const { replay } = this;
     const { statement, messages = [], playAtNs: atNs = fromNs } = last;
     if (statement.kind !== 'transaction') return;
     const seen = statement.pattern;
-    shadow.advanceTo(atNs);
-    const deadlineNs = shadow.clock.now + withinNs;
-    let played = playPattern(shadow, seen, true);
+    replay.advanceTo(atNs);
+    const deadlineNs = replay.clock.now + withinNs;
+    let played = playPattern(replay, seen, true);
     let count = 1;
     const goesOn = ({ messages, mismatch }: Played): boolean =>
-      attempts.style === 'reads' ? mismatch !== undefined : messages.some(cameTooSoon);
-    for (; goesOn(played) && shadow.clock.now < deadlineNs; count++)
-      played = playPattern(shadow, seen, true);
+      attempts.style === 'reads' ? mismatch !== undefined : messages.some(isBusyNack);
+    for (; goesOn(played) && replay.clock.now < deadlineNs; count++)
+      played = playPattern(replay, seen, true);
     const passed = played.mismatch === undefined;
     const alike = count === attempts.count && attempts.style === 'attempts';
-    const pattern = passed ? seen : loosened(seen, played);
+    const pattern = passed ? seen : withWildcards(seen, played);
     const text = formatLine({
       atNs,
       statement: { kind: 'poll', pattern, withinNs, ...(!alike && { attempts }) },
@@ -222,7 +221,7 @@ export class Recorder {
   }
 
   private play(line: Line): void {
-    perform(this.shadow, this.player.step(line));
+    perform(this.replay, this.player.step(line));
     this.write(formatLine(line));
   }
 

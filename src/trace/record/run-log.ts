@@ -1,9 +1,11 @@
-import type { Board, Stimulus } from '../../board/board.js';
+import type { Board } from '../../board/board.js';
+import type { Stimulus } from '../../board/stimulus.js';
 import { DEFAULT_SPEED_HZ } from '../../i2c/speed.js';
 import { firstNack, type Message, type Transaction } from '../../i2c/transaction.js';
 import type { Place } from '../../sim/errors.js';
+import { MAX_CLOCKS } from '../parse.js';
 import type { PatternMessage } from '../pattern.js';
-import { cameTooSoon, chipFor } from '../play-when-ready.js';
+import { chipFor, isBusyNack } from '../play-when-ready.js';
 import type { Line, Statement } from '../statement.js';
 import { fastestWithin, fitSpeed, ownOffsetNs, ownStopNs } from './pace.js';
 import { type MessageTimes, WireLog } from './wire-log.js';
@@ -12,7 +14,7 @@ import { type MessageTimes, WireLog } from './wire-log.js';
 const LONG_PAUSE_NS = 1_000_000;
 /** At five characters each, these still fit on a line. */
 const MAX_FRAMES = 100_000;
-const MAX_CLOCKS = 1_000_000;
+
 const CLOCK_FINDINGS = ['timing:fSCL', 'timing:tLOW', 'timing:tHIGH'];
 
 /** One line's worth of a run. */
@@ -148,7 +150,7 @@ export class RunLog {
     }
   }
 
-  /** A clock that the run found no fault with must not be played as one that breaks a limit. */
+  /** A clock that passed the run's timing checks must not be played as one that breaks a limit. */
   private fastestFor(messages: readonly Message[]): number {
     const { board } = this;
     if (CLOCK_FINDINGS.some((name) => board.findings.has(name))) return Infinity;
@@ -178,7 +180,7 @@ export class RunLog {
       offsetNs += ownOffsetNs(before, this.speedHz);
       if (!times) continue;
       const lateNs = times.startNs - startNs - offsetNs;
-      const endsPolling = cameTooSoon(before) && !cameTooSoon(message);
+      const endsPolling = isBusyNack(before) && !isBusyNack(message);
       if (
         (this.stimuli[0]?.atNs ?? Infinity) < times.startNs ||
         lateNs > LONG_PAUSE_NS ||

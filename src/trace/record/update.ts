@@ -33,7 +33,7 @@ export interface UpdateSpec {
   readonly live: Board;
   readonly actual: Trace;
   readonly exact: boolean;
-  /** Told what share of each comparison has been done. */
+  /** Called with the share of each comparison that has been done. */
   readonly onProgress?: (share: number) => void;
 }
 
@@ -95,7 +95,7 @@ class Updater {
   get broken(): Update['broken'] {
     return this.old.ending.flatMap((line) => {
       const { failure, line: { place } = {} } = this.results.get(line.number) ?? {};
-      return failure === undefined || this.isOurs(line)
+      return failure === undefined || this.wasRecorded(line)
         ? []
         : [
             {
@@ -118,7 +118,7 @@ class Updater {
     return [...this.body(false), ...this.ending(false)];
   }
 
-  private isOurs(line: Text): boolean {
+  private wasRecorded(line: Text): boolean {
     const { statement } = line;
     return statement?.kind === 'expect' && isRecorded(line, statement, this.spec.live);
   }
@@ -200,7 +200,7 @@ class Updater {
     const kept = this.old.ending.flatMap((line): string[] => {
       const { statement, text } = line;
       if (statement?.kind === 'wait') return keepsWait ? [text] : [];
-      if (this.isOurs(line)) {
+      if (this.wasRecorded(line)) {
         const ours = take(keyOf(line));
         const { holds = false } = this.results.get(line.number) ?? {};
         // A net that is no longer recorded has not settled.
@@ -212,7 +212,7 @@ class Updater {
         : isRecorderComment(text);
       return regenerated ? take(keyOf(line)).map(() => text) : [text];
     });
-    // A person who has given a value a tolerance of their own does not want ours as well.
+    // A person who has given a value a tolerance of their own does not want the recorded one as well.
     for (const line of this.old.ending) {
       const { statement } = line;
       if (statement && (statement.kind !== 'expect' || statement.comparison === '='))

@@ -187,7 +187,7 @@ describeWith(ICARUS, 'a testbench', () => {
       ['nack byte 2 in transfer 2', 'a NACK: recovers'],
       ['flip byte 2 bit 3 in transfer 2', 'a flipped bit: recovers'],
       ['stuck-sda for 8 clocks in transfer 2', 'SDA stuck low: recovers'],
-      ['stuck-sda in transfer 2', 'SDA stuck low for good: ends, exits with status 1'],
+      ['stuck-sda in transfer 2', 'SDA stuck low permanently: ends, exits with status 1'],
       ['reset byte 3 bit 7 in transfer 1', 'a master reset: recovers'],
       // The bus clear ends in a STOP that starts the store, and the bench does not wait for it.
       ['reset byte 2 bit 0 in transfer 2', 'FAIL  a master reset: exits with status 1'],

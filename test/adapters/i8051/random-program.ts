@@ -1,5 +1,5 @@
 /** Seeded programs that use every opcode, and that always move on. */
-import { draw } from '../../../src/sim/random.js';
+import { seededRandom } from '../../../src/sim/random.js';
 
 export const MAIN = 0x100;
 const RAM_AND_CPU = [0x82, 0x83, 0xd0, 0xe0, 0xf0, 0xa0];
@@ -36,7 +36,7 @@ const formOf = (opcode) => Object.keys(FORMS).find((form) => FORMS[form].include
 /** With `peripherals`, it also sets the timers and the interrupts up, again and again. */
 export function randomProgram(seed: number, length: number, peripherals = false): number[] {
   let draws = 0;
-  const below = (limit) => Math.floor(draw(seed, draws++) * limit);
+  const below = (limit) => Math.floor(seededRandom(seed, draws++) * limit);
   const pick = (list) => list[below(list.length)];
   const operand = {
     i: () => (below(4) ? below(256) : pick([0, 1, 0x0f, 0x7f, 0x80, 0x99, 0x9a, 0xff])),

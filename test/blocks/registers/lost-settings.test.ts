@@ -16,7 +16,7 @@ function findingsOf(steps, cutShort = false) {
   const forget = watchSettings(host, sleeper);
   const [findings, open] = [[], new Set()];
   const judge = (mistake, cut) => {
-    if (open.delete(mistake) && mistake.pending.stands(cut))
+    if (open.delete(mistake) && mistake.pending.stillApplies(cut))
       findings.push(`${mistake.rule}: ${mistake.text()}`);
   };
   const actions = {
@@ -41,7 +41,7 @@ function findingsOf(steps, cutShort = false) {
   return findings;
 }
 
-it('names each setting that a wake lacks', () => {
+it('names each setting that was not restored after a wake', () => {
   expect(findingsOf('00 f5 06, sleep, wake')).toEqual([
     'setting-lost: lost settings in SLEEP, and they were never written again: A went from 05h to 00h, B went from 06h to 00h. Fix it.',
   ]);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { memoryMap, pointerField } from '../../../src/blocks/registers/memory-map.js';
-import { hasUnsetPointer } from '../../../src/blocks/registers/memory-watch.js';
+import { hasUnsetPointer } from '../../../src/blocks/registers/memory-checks.js';
 import { Cell } from '../../../src/sim/cell.js';
 import { chipBench, talk } from '../../support/host.js';
 

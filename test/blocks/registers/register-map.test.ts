@@ -74,7 +74,9 @@ describe('a read', () => {
   it('tells the chip whether the pointer was set for it', () => {
     const { say, file } = chip();
     const seen = [];
-    file.wasRead.on(({ register, aimed }) => seen.push(`${register.name} ${aimed}`));
+    file.wasRead.on(({ register, pointerWasSet }) =>
+      seen.push(`${register.name} ${pointerWasSet}`),
+    );
     say('S 10R ? ? P S 10W 04 P S 10R ? P S 10R ? P S 10W 20 Sr 10R ? P');
     expect(seen).toEqual(['LEVEL false', 'GAMMA true', 'MODE true', 'WIDE false']);
   });
@@ -186,7 +188,7 @@ describe('where there is no register', () => {
   it('a part may NACK the write, under a behaviour of its own', () => {
     const { say, assumed } = chip([LATE], {
       options: { unknownRegister: 'nack' },
-      ids: { stray: 'X-1' },
+      ids: { unmapped: 'X-1' },
     });
     expect([say('S 10W 20 01 P').nack, assumed()]).toEqual(['reserved', ['X-1']]);
   });
@@ -205,8 +207,8 @@ describe('where there is no register', () => {
     ['after power-up', 'S 10R ? P', {}],
     ['after a write', 'S 10W 21 01 P S 10R ? P', {}],
     ['after a read', 'S 10W 21 Sr 10R ? P S 10R ? P', {}],
-    ['that the datasheet allows', 'S 10W 20 Sr 10R ? P', { straysRead: true }],
-  ])('a one-byte probe %s is no mistake', (_, transfer, spec) => {
+    ['that the datasheet allows', 'S 10W 20 Sr 10R ? P', { allowsUnmappedReads: true }],
+  ])('a one-byte probe %s is not a mistake', (_, transfer, spec) => {
     const { say, reported } = chip([LATE], spec);
     say(transfer);
     expect(reported()).toEqual([]);
@@ -364,7 +366,7 @@ describe('a store', () => {
     },
   );
 
-  it('says how long it will NACK for, and a deaf chip answers if it saw the START', () => {
+  it('says how long it will NACK for, and a chip that ignores STARTs answers if it saw this one', () => {
     const { say, waitMs } = chip();
     say(STORE);
     waitMs(4);
@@ -514,7 +516,7 @@ describe('a write that was NACKed', () => {
   });
 });
 
-it('has only the cells and arrays that it uses, since the bridge has room for few', () => {
+it('has only the cells and arrays that it uses, since the bridge has little RAM', () => {
   const arraysOf = (rows) => Object.keys(chip(rows).device.spec.protocol.arrays);
   expect(arraysOf([LEVEL, MODE])).toEqual(['values', 'kinds', 'writable']);
   expect(arraysOf(ALL)).toContain('clears');

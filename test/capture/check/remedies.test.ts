@@ -54,7 +54,7 @@ it.each([
       const { chip, lines } = play(plan, messages);
       for (const [name, { values, behaviour }] of Object.entries(chip.definition.options)) {
         if (behaviour === undefined || chip.touched.has(behaviour)) continue;
-        for (const value of values.filter((other) => other !== chip.fitting.options[name])) {
+        for (const value of values.filter((other) => other !== chip.config.options[name])) {
           const varied = play(plan, messages, { [`${chip.id}.${name}`]: value });
           expect(varied.lines, `${name}=${value} (${behaviour})`).toEqual(lines);
         }

@@ -14,7 +14,7 @@ export const send = (address, write, read = 0, onNack = 'each-ms') => ({
 export const wait = (ms) => ({ kind: 'wait', ms });
 
 /**
- * `steps` is given the two ways to sit out a store: a wait, and a poll. `polls` are the transfers
+ * `steps` is given the two ways to wait for a store: a wait, and a poll. `polls` are the transfers
  * that may serve as that poll. `isWhole` says whether the chip can take a write as it stands.
  */
 function wiper(board, storeMs) {

@@ -1,5 +1,5 @@
 /** Seeded bugs in a calibration, and rewrites of it that keep its meaning. */
-import { draw } from '../../../src/sim/random.js';
+import { seededRandom } from '../../../src/sim/random.js';
 import { ON_NACK, send, wait } from './calibrations.js';
 
 export const BYSTANDER = 0x44;
@@ -53,7 +53,7 @@ function* stepMutants(steps, at, random) {
 export function mutantsOf(part, seed) {
   return originals(part).flatMap((steps, style) =>
     steps.flatMap((step, at) => {
-      const random = (salt) => draw(seed, `${style} ${salt}`, at);
+      const random = (salt) => seededRandom(seed, `${style} ${salt}`, at);
       const changed = [...stepMutants(steps, at, random)].map(([name, replacement]) => [
         name,
         splice(steps, at, 1, ...replacement),
@@ -74,7 +74,7 @@ const scan = (read) =>
 export function rewriteOf(part, seed, number) {
   let draws = 0;
   const pick = (items) =>
-    items[Math.floor(draw(seed, `rewrite ${number}`, draws++) * items.length)];
+    items[Math.floor(seededRandom(seed, `rewrite ${number}`, draws++) * items.length)];
   const retrying = (step) =>
     step.kind === 'transfer' ? { ...step, onNack: pick(ON_NACK.slice(1)) } : step;
   const pause = () =>

@@ -3,7 +3,7 @@
  * counts that docs/findings.md gives. SEED picks other inserted bytes and other rewrites.
  */
 import { afterAll, expect, it } from 'vitest';
-import { draw } from '../../../src/sim/random.js';
+import { seededRandom } from '../../../src/sim/random.js';
 import { AVR_GCC } from '../../adapters/avr/build.js';
 import { describeWith, program } from '../../support/tools.js';
 import { CALIBRATIONS } from './calibrations.js';
@@ -26,7 +26,7 @@ const isDoubt = (note) => / NACKed | dropped /.test(note);
 
 const sample = (items, count) =>
   items
-    .map((item, index) => ({ item, rank: draw(SEED, 'sample', index) }))
+    .map((item, index) => ({ item, rank: seededRandom(SEED, 'sample', index) }))
     .sort((a, b) => a.rank - b.rank)
     .slice(0, MOST || count)
     .map(({ item }) => item);

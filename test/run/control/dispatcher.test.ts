@@ -151,7 +151,7 @@ describe.each(['wall', 'virtual', 'follow'])('at the pace %s', (pace) => {
     expect([times.flat().length, timers.pending.size]).toEqual([1, 0]);
   });
 
-  it('a job sees all that its last step set off', () => {
+  it('a job sees all that its last step caused', () => {
     const { board, timers, start } = dispatcher(pace);
     const { clock } = board;
     const order = [];

@@ -125,7 +125,7 @@ it('a client that is stopped has nothing more played, in this run or the next, u
 });
 
 it('a client is told which of its lines a block has taken', async () => {
-  const client = served().runs.converse();
+  const client = served().runs.connect();
   const lines = ['get hv', 'repeat 1', 'get avdd', 'end'];
   const taken = [];
   await Promise.all(lines.map((line) => client.send(line, () => taken.push(line))));
@@ -134,7 +134,7 @@ it('a client is told which of its lines a block has taken', async () => {
 
 it('a client that stays may have a long block, and its lines wait for the last of several resets', async () => {
   const { runs } = served('MAX8738', { pace: 'wall' });
-  const client = runs.converse();
+  const client = runs.connect();
   const first = client.send('reset');
   void client.send('repeat 1');
   await first;

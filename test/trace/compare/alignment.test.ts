@@ -58,7 +58,7 @@ describe('two traces side by side', () => {
     expect(rows).toEqual([[undefined, 4, EXTRA]]);
   });
 
-  it('meet again after an insertion of thousands, in a long trace', () => {
+  it('get back in sync after an insertion of thousands, in a long trace', () => {
     const golden = writes(0, 4000);
     const actual = golden.toSpliced(3000, 1).toSpliced(10, 0, ...writes(0x8000, 2500));
     const { rows, notes } = compare(golden, actual);
@@ -145,7 +145,7 @@ describe('a difference', () => {
     expect(all.at(-1).actual.byte).toBe(3);
   });
 
-  it('does not blame the attempts of a poll for a missing write', () => {
+  it('does not show the attempts of a poll in place of a missing write', () => {
     const golden = [...ISL, set('10'), set('11'), set('12')];
     const { rows } = compare(golden, golden.toSpliced(3, 1, 'S 28W N P', 'S 28W A P'));
     expect(rows).toEqual([[4, undefined, MISSING]]);

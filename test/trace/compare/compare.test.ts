@@ -246,7 +246,7 @@ describe('what only some parts can get wrong', () => {
     expectDifferent('MAX8738', set, lines('S 2fW A 55 A P', set), /load 64 from EEPROM/);
   });
 
-  it('a store of what the MAX8738 already holds is no poll', () => {
+  it('a store of what the MAX8738 already holds is not a poll', () => {
     const golden = 'S 2fW A 11 A 5a A P\nS 2fW A aa A P\nwait 12ms\nS 2fW A 55 A P';
     expectDifferent('MAX8738', golden, lines(golden, 'S 2fW A aa A P'), /2 stores, golden has 1/);
   });

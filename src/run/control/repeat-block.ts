@@ -4,7 +4,7 @@ import { DEEPEST_REPEAT } from '../../trace/repeat.js';
 import type { Line } from '../../trace/statement.js';
 
 /** A `repeat` block that is arriving line by line. It is played only if every line was good. */
-export class Block {
+export class RepeatBlock {
   private readonly kept: Line[] = [];
   private depth = 0;
   private characters = 0;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { verdictOf } from '../../../src/board/verdict.js';
-import { isControlLine } from '../../../src/run/control/conversation.js';
+import { isControlLine } from '../../../src/run/control/control-client.js';
 import { InputError } from '../../../src/sim/errors.js';
 import { DEEPEST_REPEAT } from '../../../src/trace/repeat.js';
 import { controlled, RunningTimers } from '../../support/control.js';
@@ -144,7 +144,7 @@ describe('a line that goes wrong', () => {
     expect(await say(line, 'get hv')).toEqual([expect.stringMatching(why), 'ok 20']);
   });
 
-  it('is told from one that did not hold, once the client asks for that', async () => {
+  it('is distinguished from one that did not hold, once the client asks for that', async () => {
     const lines = [
       ' MARK failures ',
       'expect hv < 1V',
@@ -297,13 +297,13 @@ describe('a query', () => {
       'transfer r1@0x28',
       { status: 'stuck', message: expect.stringContaining('SDA is held low') },
     ],
-  ])('after %j, "%s" is answered and is no failure', async (before, line, result) => {
+  ])('after %j, "%s" is answered and is not a failure', async (before, line, result) => {
     const { say, board } = controlled('ISL78419');
     expect(json((await say(...before, line)).at(-1))).toEqual(result);
     expect(verdictOf(board).failures).toEqual([]);
   });
 
-  it('is told from the lines of a scenario', () => {
+  it('is distinguished from the lines of a scenario', () => {
     const control = [
       'mark failures',
       'reset # now',
@@ -438,7 +438,7 @@ describe('a block at the limits', () => {
 });
 
 describe('expect finding', () => {
-  it('is judged when the run ends', async () => {
+  it('is checked when the run ends', async () => {
     const { say, board } = controlled();
     expect(await say('expect finding store-refused')).toEqual(['ok']);
     board.finish();
@@ -446,7 +446,7 @@ describe('expect finding', () => {
   });
 });
 
-describe('a client that has left', () => {
+describe('a client that has disconnected', () => {
   it('has its plain lines played, and its endless block stopped', async () => {
     const { say, board } = controlled('MAX8738', 'wall');
     const replies = say('wait 5ms', 'set hv 18V', 'repeat 1e15', 'wait 5ms', 'end', 'power off');

@@ -1,12 +1,13 @@
 /** Lines of the format that a board which is already running cannot take. */
 import type { Board } from '../../board/board.js';
 import type { BoardPlan } from '../../board/plan.js';
+import { DEFAULT_SEED } from '../../board/settings.js';
 import type { Request } from '../../i2c/transfer.js';
 import { InputError } from '../../sim/errors.js';
 import { formatTime, seconds } from '../../sim/units.js';
 import type { BusAction, Header } from '../../trace/statement.js';
 
-/** A transfer is played in one piece, so in real time a longer one would leap over others' time. */
+/** A transfer is played in one piece, so in real time a longer one would block other clients. */
 const MAX_TRANSFER_NS = seconds(60);
 const CLOCKS_A_BYTE = 9;
 
@@ -29,7 +30,7 @@ function missingFlag({ settings, plan }: Board, header: Header): string | undefi
     case 'cold':
       return settings.cold ? undefined : '--cold';
     case 'seed':
-      return header.seed === (settings.seed ?? 1) ? undefined : `--seed ${header.seed}`;
+      return header.seed === (settings.seed ?? DEFAULT_SEED) ? undefined : `--seed ${header.seed}`;
     case 'corner':
       return header.corner === (settings.corner ?? 'typ') ? undefined : `--corner ${header.corner}`;
     case 'option': {
@@ -39,7 +40,7 @@ function missingFlag({ settings, plan }: Board, header: Header): string | undefi
   }
 }
 
-/** A header comes before the first action, which is past. It is taken if it changes nothing. */
+/** A header comes before the first action, so a running board accepts one only if it changes nothing. */
 export function checkHeader(board: Board, header: Header): void {
   const flag = missingFlag(board, header);
   if (flag === undefined) return;

@@ -1,4 +1,4 @@
-/** What only the twin knows of a memory's transfers: the mistakes in them, and what is still unwritten. */
+/** Checks on a memory's transfers that only the twin makes, and which bytes are still unwritten. */
 import { hex, plural } from '../../sim/units.js';
 import type { Host } from '../host.js';
 import { call, indexOf } from '../indexed.js';
@@ -22,7 +22,7 @@ interface Ids {
   readonly halfPointer?: string;
 }
 
-export class MemoryWatch {
+export class MemoryChecks {
   private readonly written = new Set<number>();
   private firstOffset = 0;
   private count = 0;
@@ -52,15 +52,15 @@ export class MemoryWatch {
   readonly origin = (cell: Cells): number | undefined =>
     this.written.has(indexOf(cell)) ? undefined : indexOf(cell);
 
-  readonly tookHighByte = call(() => (this.halfPointer = true));
+  readonly onHighByte = call(() => (this.halfPointer = true));
 
-  readonly tookPointer = call((cell) => {
+  readonly onPointer = call((cell) => {
     this.firstOffset = indexOf(cell);
     this.count = 0;
     this.dropped = this.halfPointer = false;
   });
 
-  readonly tookData = call(() => this.count++);
+  readonly onData = call(() => this.count++);
 
   /** Once for each write. */
   droppedData(from: number): Effect {
@@ -74,7 +74,7 @@ export class MemoryWatch {
     });
   }
 
-  readonly storeBegins = report('page-wrap', () => {
+  readonly onStoreStart = report('page-wrap', () => {
     const { firstOffset, count } = this;
     const { pageSize = 1 } = this.nvm;
     const page = firstOffset - (firstOffset % pageSize);
@@ -89,11 +89,11 @@ export class MemoryWatch {
     );
   });
 
-  readonly readBegins = report('incomplete-command', (cell) => {
+  readonly onReadStart = report('incomplete-command', (cell) => {
     this.bytesRead = 0;
     if (!this.halfPointer) return false;
     this.halfPointer = false;
-    // The one finding says enough of this read.
+    // Do not also report this read as unset-pointer.
     this.bytesRead = Infinity;
     this.note(this.ids.halfPointer);
     return (
@@ -102,8 +102,8 @@ export class MemoryWatch {
     );
   });
 
-  /** One byte from wherever the pointer happens to be is only a way to see who ACKs. */
-  readonly sendsByte = report('unset-pointer', (cell) => {
+  /** A read of one byte with no pointer set is taken to be a probe. */
+  readonly onByteRead = report('unset-pointer', (cell) => {
     if (cell(POINTER_SET)) return false;
     this.note(this.ids.powerUpPointer);
     return (

@@ -4,14 +4,14 @@ import type { Chip } from '../../chips/chip.js';
 import type { Header, Statement } from '../statement.js';
 
 /** The lines that make another board start as this one did. */
-export interface Opening {
+export interface InitialState {
   /** What the header lines say. */
   readonly settings: Settings;
   readonly headers: readonly Header[];
   /** To play at time 0. */
   readonly presets: readonly Statement[];
   /** To play after `new panel`, whose chips would otherwise hold what the first ones did. */
-  readonly renewals: readonly Statement[];
+  readonly afterNewPanel: readonly Statement[];
 }
 
 const preset = ({ id }: Chip, field: string, value: number | undefined): Statement => ({
@@ -37,9 +37,9 @@ function contentsOf({ id, parts: { nvm } }: Chip): Preload[] {
  * A chip loads its registers from NVM as it powers up, before any line is played. So what NVM held
  * is given in the header: one byte as the part's factory value, and more as `contents`.
  */
-export function openingOf({ settings: run, chips, plan }: Board): Opening {
+export function initialStateOf({ settings: run, chips, plan }: Board): InitialState {
   const used = chips.filter(
-    ({ parts: { nvm }, fitting: { figures } }, index) =>
+    ({ parts: { nvm }, config: { figures } }, index) =>
       nvm?.bytes.length === 1 &&
       !plan.chips[index]?.contents &&
       nvm.stored.value !== (figures.factoryValue ?? nvm.stored.value),
@@ -67,6 +67,6 @@ export function openingOf({ settings: run, chips, plan }: Board): Opening {
       const writes = chip.parts.nvm?.writes.value;
       return writes ? [preset(chip, 'writes', writes)] : [];
     }),
-    renewals: used.map((chip) => preset(chip, 'stored', chip.fitting.figures.factoryValue)),
+    afterNewPanel: used.map((chip) => preset(chip, 'stored', chip.config.figures.factoryValue)),
   };
 }

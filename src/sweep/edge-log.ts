@@ -1,12 +1,13 @@
-import type { Board, Stimulus } from '../board/board.js';
+import type { Board } from '../board/board.js';
+import type { Stimulus } from '../board/stimulus.js';
 import type { Transaction } from '../i2c/transaction.js';
 import { InputError } from '../sim/errors.js';
 
 /**
  * All that was done to a board, edge by edge. Up to a cut every case is the baseline run over
- * again, so playing this replaces starting the firmware, however slow that is to start.
+ * again, so this is replayed in place of firmware that may be slow to start.
  */
-export interface Tape {
+export interface EdgeLog {
   readonly timesNs: number[];
   /** The master's two wires as bits, or a stimulus. */
   readonly events: (number | Stimulus)[];
@@ -24,17 +25,17 @@ function isRefusedPoll({ messages, stopped }: Transaction): boolean {
 }
 
 /** Removes the edges from `fromNs` on, unless a stimulus came among them. */
-function erase({ timesNs, events }: Tape, fromNs: number): void {
+function erase({ timesNs, events }: EdgeLog, fromNs: number): void {
   const first = timesNs.findLastIndex((timeNs) => timeNs < fromNs) + 1;
   if (events.slice(first).some((event) => typeof event !== 'number')) return;
   timesNs.length = events.length = first;
 }
 
-export function recordTape({ bus, clock, stimuli }: Board): Tape {
-  const tape: Tape = { timesNs: [], events: [] };
+export function recordEdges({ bus, clock, stimuli }: Board): EdgeLog {
+  const edges: EdgeLog = { timesNs: [], events: [] };
   const add = (event: number | Stimulus): void => {
-    tape.timesNs.push(clock.now);
-    if (tape.events.push(event) <= MAX_EVENTS) return;
+    edges.timesNs.push(clock.now);
+    if (edges.events.push(event) <= MAX_EVENTS) return;
     throw new InputError(
       'A power-cut sweep takes a run of at most 5 million edges, and this one has more.',
       'Sweep a shorter run, around its stores.',
@@ -54,9 +55,9 @@ export function recordTape({ bus, clock, stimuli }: Board): Tape {
   // Polls are most of a store's edges, and would be played again for every cut.
   bus.monitor.transactions.on((transaction) => {
     if (!counted && isRefusedPoll(transaction) && bus.lastEdgeNs === transaction.endNs)
-      erase(tape, transaction.timeNs);
+      erase(edges, transaction.timeNs);
   });
-  return tape;
+  return edges;
 }
 
 function apply(board: Board, stimulus: Stimulus): void {
@@ -75,7 +76,7 @@ function apply(board: Board, stimulus: Stimulus): void {
 }
 
 /** Plays all that happened up to `untilNs`, and in that instant, on a board at time 0. */
-export function playTape(board: Board, { timesNs, events }: Tape, untilNs: number): void {
+export function replayEdges(board: Board, { timesNs, events }: EdgeLog, untilNs: number): void {
   const { bus } = board;
   for (let index = 0; index < events.length; index++) {
     const timeNs = timesNs[index] as number;

@@ -7,14 +7,14 @@ import { LONGEST_LINE, parseLine } from '../../trace/parse.js';
 import type { Outcome, Player } from '../../trace/player.js';
 import { unroll } from '../../trace/repeat.js';
 import { isHeader, type Line, usesBus } from '../../trace/statement.js';
-import { Block } from './block.js';
+import { RepeatBlock } from './repeat-block.js';
 import type { Client } from './control.js';
 import type { Dispatcher } from './dispatcher.js';
-import { checkDuration, checkHeader, checkTransferDuration } from './refusals.js';
-import { isMarkLine, queryOf, errorReply, replyAfterTheEnd, STOPPED, wordOf } from './replies.js';
+import { checkDuration, checkHeader, checkTransferDuration } from './line-checks.js';
+import { isMarkLine, queryOf, errorReply, replyAfterRun, STOPPED, wordOf } from './replies.js';
 import { playTransfer, transferOf } from './transfer-line.js';
 
-/** How long a poll or a block goes on for a client that has left. */
+/** How long a poll or a block goes on after its client has disconnected. */
 const AFTER_LEAVING_MS = 1000;
 
 const CUT_SHORT = errorReply('The run ended before this line was over.');
@@ -43,12 +43,12 @@ function replyTo({ line, failure, played, value }: Outcome, failed: string): str
 }
 
 /** One client's lines, played in order. Lines that are sent together are played back to back. */
-export class Conversation implements Client {
+export class ControlClient implements Client {
   private waiting: PendingLine[] = [];
   private batch: PendingLine[] = [];
   /** Set while its lines are being played. */
   private cancel: Unsubscribe | undefined;
-  private block: Block | undefined;
+  private block: RepeatBlock | undefined;
   private leftAtMs = Infinity;
   private loopBeganMs = 0;
   private dropped = false;
@@ -66,14 +66,14 @@ export class Conversation implements Client {
   send(text: string, onInBlock?: () => void): Promise<string> {
     const { dispatcher } = this;
     if (dispatcher.halted)
-      return Promise.resolve(replyAfterTheEnd(dispatcher, text, 'The board can only be read.'));
+      return Promise.resolve(replyAfterRun(dispatcher, text, 'The board can only be read.'));
     return new Promise((answer) => {
       this.waiting.push({ text, answer, onInBlock });
       this.cancel ??= dispatcher.start(this.answerAll(), () => this.stop(CUT_SHORT));
     });
   }
 
-  /** The client has left. What it sent is still played, up to a poll or a block that drags on. */
+  /** The client has disconnected. Its lines are still played, but a long poll or block is cut off. */
   close(): void {
     this.leftAtMs = Math.min(this.leftAtMs, this.dispatcher.timers.nowMs());
   }
@@ -115,7 +115,7 @@ export class Conversation implements Client {
 
   /** A `repeat` that was refused still opens a block, or its body would be played at once. */
   private refuseBlock(text: string): void {
-    if (/^\s*repeat\b/i.test(text)) (this.block ??= new Block()).open();
+    if (/^\s*repeat\b/i.test(text)) (this.block ??= new RepeatBlock()).open();
     this.block?.refuse();
   }
 
@@ -132,7 +132,7 @@ export class Conversation implements Client {
       return 'ok';
     }
     this.loopBeganMs = this.dispatcher.timers.nowMs();
-    if (statement.kind === 'repeat') this.block ??= new Block();
+    if (statement.kind === 'repeat') this.block ??= new RepeatBlock();
     const { block } = this;
     if (!block && statement.kind === 'end')
       throw new InputError('This end has no repeat.', 'Send the repeat first.');
@@ -181,7 +181,7 @@ export class Conversation implements Client {
       const { failure } = yield* this.play(line);
       first ??= failure;
       if (failure !== undefined) failures++;
-      this.checkWanted();
+      this.checkConnected();
       yield { untilNs: 0 };
     }
     if (first === undefined) return 'ok';
@@ -203,12 +203,12 @@ export class Conversation implements Client {
       const step = steps.next();
       if (step.done) return step.value;
       if (step.value.untilNs > END_OF_TIME_NS) throw pastEndOfTime();
-      if (onBus) this.checkWanted();
+      if (onBus) this.checkConnected();
       yield onBus ? 'bus' : step.value;
     }
   }
 
-  private checkWanted(): void {
+  private checkConnected(): void {
     this.dropped =
       this.dispatcher.timers.nowMs() - Math.max(this.leftAtMs, this.loopBeganMs) > AFTER_LEAVING_MS;
     if (this.dropped) throw clientLeft();

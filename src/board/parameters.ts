@@ -1,18 +1,17 @@
 import type { Corner, Figure, Option } from '../blocks/figure.js';
-import type { Tuning } from '../chips/chip.js';
+import type { ChipParameters } from '../chips/chip.js';
 import type { ChipDefinition } from '../chips/definition.js';
 import { at, InputError, quote } from '../sim/errors.js';
 import { pickName } from '../sim/names.js';
-import { hex, parseQuantity } from '../sim/units.js';
+import { giveWholeNumber, hex, parseQuantity } from '../sim/units.js';
 import type { OptionValue, Written } from './plan.js';
 
-type Tunable = Pick<ChipDefinition, 'figures' | 'options'>;
+type ParameterTables = Pick<ChipDefinition, 'figures' | 'options'>;
 
 function figureValue(name: string, { unit, typ, whole }: Figure, text: string): number {
   const value = parseQuantity(text, unit);
   if (whole && !(Number.isInteger(value) && value >= whole[0] && value <= whole[1])) {
-    const range = whole[1] < 2 ** 53 ? `from ${whole[0]} to ${whole[1]}` : `of ${whole[0]} or more`;
-    throw new InputError(`${name} cannot be ${quote(text)}.`, `Give a whole number ${range}.`);
+    throw new InputError(`${name} cannot be ${quote(text)}.`, giveWholeNumber(...whole));
   }
   // The models divide by currents and rates, but can do without a delay, a hysteresis or noise.
   const mayBeZero =
@@ -34,17 +33,17 @@ function optionValue(name: string, { values, orAddress }: Option, text: string):
 }
 
 /** The figures at a corner and the default options, with `overrides` laid over them in order. */
-export function tune(
+export function resolveParameters(
   owner: string,
-  tunable: Tunable,
+  tables: ParameterTables,
   corner: Corner,
   overrides: Iterable<readonly [string, Written<OptionValue>]>,
-): Tuning {
+): ChipParameters {
   const figures: Record<string, number> = {};
   const options: Record<string, string> = {};
-  for (const [name, figure] of Object.entries(tunable.figures))
+  for (const [name, figure] of Object.entries(tables.figures))
     figures[name] = figure[corner] ?? figure.typ;
-  for (const [name, { values }] of Object.entries(tunable.options)) options[name] = values[0];
+  for (const [name, { values }] of Object.entries(tables.options)) options[name] = values[0];
 
   for (const [written, { value, place }] of overrides) {
     at(place, () => {
@@ -52,7 +51,7 @@ export function tune(
         ...Object.keys(options),
         ...Object.keys(figures),
       ]);
-      const [option, figure] = [tunable.options[name], tunable.figures[name]];
+      const [option, figure] = [tables.options[name], tables.figures[name]];
       if (option) options[name] = optionValue(name, option, String(value));
       else if (figure) figures[name] = figureValue(name, figure, String(value));
     });
@@ -61,7 +60,10 @@ export function tune(
 }
 
 /** The part in the speed grade that its options choose. */
-export function graded(definition: ChipDefinition, { options }: Tuning): ChipDefinition {
+export function withSpeedGrade(
+  definition: ChipDefinition,
+  { options }: ChipParameters,
+): ChipDefinition {
   const { bus } = definition;
   const [grade] = Object.entries(definition.options).flatMap(
     ([name, { grades }]) => grades?.[options[name] ?? ''] ?? [],
