@@ -83,7 +83,7 @@ export class PollFinder {
     const restarts = nacked === 0 ? this.restarts : !stops;
     if ((stops && nacked > 1) || (this.attempt && restarts !== this.restarts)) return false;
     if (rest.length === 0) {
-      if (this.held.length === MAX_HELD) return false;
+      if (this.count + nacked > MAX_HELD) return false;
       this.held.push(entry);
       [this.attempt, this.restarts] = [attempt, restarts];
       this.count += nacked;

@@ -2,6 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { referencePlan } from '../../../src/board/planner.js';
 import { compareTraces } from '../../../src/trace/compare/compare.js';
 import { traceOf } from '../../../src/trace/compare/trace.js';
+import { parseLine } from '../../../src/trace/parse.js';
+import { PollFinder } from '../../../src/trace/record/polls.js';
 import { readScenario } from '../../../src/trace/scenario.js';
 import { record, replay } from '../../support/traces.js';
 
@@ -79,4 +81,27 @@ it('records no net that is still on its way, even one that is flat just now', ()
   const { text } = record('ISL78419', 'wait 700us', { cold: true });
   expect(text).toContain('expect vlogic = 2.5V +- 13mV');
   expect(text).toContain('# Not recorded, as still moving: avdd, vgon, vgoff, vcom.');
+});
+
+it('a poll with over a million repeated STARTs is recorded with a count that the parser takes', () => {
+  const [nacked, acked] = [false, true].map((ack) => ({
+    frames: [{ value: 0x50, ack, reply: ack ? {} : { nack: 'not-ready' } }],
+    cut: '',
+  }));
+  const entry = (messages, stopped) => ({
+    messages,
+    statement: { kind: 'transaction', pattern: { messages, stopped } },
+  });
+  let [plain, polled] = [0, 0];
+  const finder = new PollFinder(
+    ({ messages }) => (plain += messages.length),
+    ({ attempts }) => (polled = attempts.count),
+  );
+  // The run log splits a transaction into lines of 50,000 such attempts.
+  const line = entry(Array(50_000).fill(nacked), false);
+  for (let count = 0; count < 21; count++) finder.add(line);
+  finder.add(entry([acked], true));
+  expect(plain + polled).toBe(21 * 50_000 + 1);
+  const text = `poll S 28W A P within 1s took ${polled} attempts with Sr`;
+  expect(parseLine(text).statement.attempts.count).toBe(polled);
 });
