@@ -46,6 +46,13 @@ describe('power-cut', () => {
     expect(torn.spans.map(({ fromNs, toNs }) => toNs - fromNs)).toEqual([11e6 - 1]);
   });
 
+  it('says that only strict fails a cut that comes after the end of the run', async () => {
+    const late = async (strict) =>
+      (await on('MAX8738', 'power-cut', [SET_90], { case: '1s', strict })).rows[0];
+    expect(await late(false)).toMatchObject({ status: 'warn' });
+    expect(await late(true)).toMatchObject({ status: 'fail', strict: true });
+  });
+
   it('steps through a store as finely as it is asked to', async () => {
     const lines = ['S 28W A 00 A 5a A P', 'wait 30ms'];
     const stepped = await on('ISL78419', 'power-cut', lines, { step: '1ms' });
@@ -54,7 +61,7 @@ describe('power-cut', () => {
     expect(tornRows(fine)).toHaveLength(1);
   });
 
-  it('judges only the boot after the cut, on what was left', async () => {
+  it('checks only the boot after the cut, on what was left', async () => {
     const lines = ['expect max8738.stored != 90', SET_90, STORE, WAIT];
     const result = await on('MAX8738', 'power-cut', lines);
     expect(failing(result).map(({ summary }) => summary)).toEqual([
@@ -134,7 +141,7 @@ describe('corners', () => {
 });
 
 describe('assumptions', () => {
-  it('tries only the options that the run leaned on, and names the one that matters', async () => {
+  it('tries only the options that the run relied on, and names the one that matters', async () => {
     const result = await on('MAX8738', 'assumptions', [SET_90, 'expect max8738.code = 90']);
     expect(failing(result).map((row) => row.case)).toEqual(['max8738.dacBits=high']);
     expect(JSON.stringify(result.rows)).not.toMatch(/busyNacks|tornWrite/);
@@ -167,7 +174,7 @@ describe('faults', () => {
     expect((await on('MAX8738', 'faults', [`poll ${SET_90} within 1ms`], options)).ok).toBe(true);
   });
 
-  it('does not hold against the firmware what the fault itself raises', async () => {
+  it('does not fail the firmware for what the fault itself raises', async () => {
     const lines = [`poll ${SET_90} within 1ms`];
     const [row] = (await on('MAX8738', 'faults', lines, { case: 'flip byte 1 bit 7' })).rows;
     expect(row).toMatchObject({ status: 'pass', findings: [], excused: ['reserved-access'] });
@@ -208,7 +215,7 @@ describe('wear', () => {
     expect(notes).toEqual(['MAX17094 passes its rating of 30 stores at boot 16.']);
   });
 
-  it('foretells that boot when it stops short of it', async () => {
+  it('predicts that boot when it stops short of it', async () => {
     const { ok, cases, notes } = await on('MAX17094', 'wear', twice, { boots: 5 });
     expect([ok, cases, notes[0]]).toEqual([true, 5, expect.stringContaining('at boot 16')]);
   });
@@ -217,6 +224,15 @@ describe('wear', () => {
     const options = { options: { 'max8738.endurance': 20 } };
     const result = await on('MAX8738', 'wear', ['S 2fW A ff A P', STORE], options);
     expect(failing(result).map(({ label }) => label)).toEqual(['boot 21']);
+  });
+
+  it('says so when it stops at 2,000 boots, short of the rating', async () => {
+    // Each boot stores the next code, for ever, since the step wraps.
+    const options = { 'max8738.endurance': 2001, 'max8738.stepAtEnd': 'wrap' };
+    const counter = ['S 2fW A ff A P', STORE];
+    const { cases, notes } = await on('MAX8738', 'wear', counter, { options });
+    expect([cases, notes]).toEqual([2000, [expect.stringContaining('stopped after 2000 boots')]]);
+    expect((await on('MAX8738', 'wear', counter, { options, boots: 3 })).notes).toEqual([]);
   });
 
   it('holds an expectation at the end to the whole life of the part', async () => {

@@ -109,7 +109,7 @@ function cutAfterEnd({ endNs }: History, { settings }: Subject): Outcome {
   ];
   const outcome = { summary: 'never strikes', findings: [], excused: [], details };
   return settings.strict
-    ? { status: 'fail', ...outcome }
+    ? { status: 'fail', ...outcome, strict: true }
     : { status: 'warn', ...outcome };
 }
 

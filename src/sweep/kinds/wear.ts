@@ -52,6 +52,8 @@ class WearRun {
   readonly results: Result[] = [];
   /** The boot at which each rated chip passes its rating. */
   readonly wornAt = new Map<string, number>();
+  /** It stopped at MAX_CHANGING_BOOTS. */
+  cutShort = false;
   private readonly later;
 
   constructor(
@@ -80,6 +82,7 @@ class WearRun {
       if (step.hung || (this.boots === undefined && this.wornAt.size > 0)) return;
       before = step.kept;
     }
+    this.cutShort = this.boots === undefined;
   }
 
   /**
@@ -150,5 +153,9 @@ export async function sweepWear(
           `${label} has no rated endurance. To check it against one, set the option ${id}.endurance.`,
         ];
   });
+  if (wear.cutShort)
+    notes.push(
+      `Every boot changed NVM, so the sweep stopped after ${MAX_CHANGING_BOOTS} boots, before any part reached its rating. Give --boots to run more.`,
+    );
   return { results: wear.results, notes };
 }
