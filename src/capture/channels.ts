@@ -49,10 +49,10 @@ export async function findChannels(
   };
   const [scls, sdas] = [candidates('scl', 'sure'), candidates('sda', 'sure')];
   if (new Set([...scls, ...sdas]).size > MAX_CHANNELS + 2)
-    throw undecided(waveform, 'There are too many channels to try them all.');
+    throw ambiguous(waveform, 'There are too many channels to try them all.');
   const possible = pairsOf(scls, sdas);
   if (possible[0] && possible.length === 1) return possible[0];
-  if (possible.length === 0) throw undecided(waveform, 'SCL and SDA must be different channels.');
+  if (possible.length === 0) throw ambiguous(waveform, 'SCL and SDA must be different channels.');
   let tried = await tryInGroups(waveform, possible, options);
   let { spike } = options;
   if (tried.length === 0 && spike === undefined && waveform.timed && waveform.sampleNs) {
@@ -74,16 +74,16 @@ export async function findChannels(
     if (exact.length === 1 && tried.length === 0) return exact;
     return among.filter(({ scl, sda }) => clocks.includes(scl) && data.includes(sda));
   };
-  const [pair, rival] = tried.length === 1 ? tried : likely(tried.length > 0 ? tried : possible);
+  const [pair, second] = tried.length === 1 ? tried : likely(tried.length > 0 ? tried : possible);
   const describe = ({ scl, sda }: Pair): string =>
     `${quote(channels[scl] ?? '')} as SCL and ${quote(channels[sda] ?? '')} as SDA`;
-  if (pair && !rival) {
+  if (pair && !second) {
     notes.add(`Took ${describe(pair)}.`);
     return { ...pair, spike };
   }
-  if (tried.length === 0) throw undecided(waveform, 'No two channels behave like SCL and SDA.');
+  if (tried.length === 0) throw ambiguous(waveform, 'No two channels behave like SCL and SDA.');
   const choices = tried.slice(0, 4).map(describe).join('; ');
-  throw undecided(waveform, `More than one pair of channels carries I²C: ${choices}.`);
+  throw ambiguous(waveform, `More than one pair of channels carries I²C: ${choices}.`);
 }
 
 const pairsOf = (scls: readonly number[], sdas: readonly number[]): Pair[] =>
@@ -118,10 +118,10 @@ function channelCalled(waveform: Waveform, given: string, role: string): number 
     (_: string, channel: number) => String(numbers[channel]) === wanted,
   ];
   for (const test of tests) {
-    const [found, rival] = [...names.keys()].filter((index) => test(names[index] ?? '', index));
-    if (found !== undefined && rival === undefined) return found;
+    const [found, second] = [...names.keys()].filter((index) => test(names[index] ?? '', index));
+    if (found !== undefined && second === undefined) return found;
   }
-  throw undecided(waveform, `--${role} ${quote(given)} does not name one channel.`);
+  throw ambiguous(waveform, `--${role} ${quote(given)} does not name one channel.`);
 }
 
 /** "Channel 3" is number 3, even if channels 0 to 2 were not exported. */
@@ -130,7 +130,7 @@ function numbersOf({ channels, numbers }: Waveform): readonly number[] {
   return named.every(Number.isInteger) ? named : (numbers ?? [...channels.keys()]);
 }
 
-function undecided(waveform: Waveform, problem: string): InputError {
+function ambiguous(waveform: Waveform, problem: string): InputError {
   const numbers = numbersOf(waveform);
   const list = waveform.channels
     .slice(0, LONGEST_LIST)

@@ -3,7 +3,7 @@ import { formatTime, plural, spellTime } from '../sim/units.js';
 import { riseNote } from './analog.js';
 import type { Capture } from './capture.js';
 
-/** Spells a capture's transactions as .i2c lines, and notes what it leaves out. */
+/** Prints a capture's transactions as .i2c lines, and notes what it leaves out. */
 export class Listing {
   private wholeMessages = 0;
   private emptyMessages = 0;

@@ -14,7 +14,7 @@ class Cursor {
     this.batches = changesOf(track, [0]);
   }
 
-  get dry(): boolean {
+  get needsRefill(): boolean {
     return this.at >= this.batch.count && !this.done;
   }
 
@@ -24,7 +24,7 @@ class Cursor {
 
   /** Up to when its level is known. */
   get knownNs(): number {
-    return this.dry ? this.batch.endNs : this.nextNs;
+    return this.needsRefill ? this.batch.endNs : this.nextNs;
   }
 
   step(): void {
@@ -81,7 +81,8 @@ function advance(cursors: readonly Cursor[], out: Changes): Cursor | undefined {
   while (out.count < BATCH_CHANGES) {
     let timeNs = Infinity;
     for (const cursor of cursors) timeNs = Math.min(timeNs, cursor.knownNs);
-    for (const cursor of cursors) if (cursor.dry && cursor.knownNs === timeNs) return cursor;
+    for (const cursor of cursors)
+      if (cursor.needsRefill && cursor.knownNs === timeNs) return cursor;
     let levels = 0;
     let bit = 0;
     for (const cursor of cursors) {

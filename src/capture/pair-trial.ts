@@ -10,12 +10,12 @@ export interface Pair {
   readonly sda: number;
 }
 
-/** So many good messages settle it, and the rest of a long capture is not read twice. */
+/** This many good messages settle it, and the rest of a long capture is not read twice. */
 const ENOUGH_MESSAGES = 500;
-/** So many more broken messages than good ones, and a pair is not decoded any further. */
-const HOPELESS_MESSAGES = 20_000;
+/** This many more broken messages than good ones, and a pair is not decoded any further. */
+const GIVE_UP_MESSAGES = 20_000;
 /** A pair that fits less well than this share of the best is a coincidence, not a second bus. */
-const RIVAL_FIT = 0.6;
+const SECOND_BUS_FIT = 0.6;
 
 /** Decodes a pair of channels as if it were the bus, and counts how well that goes. */
 class Trial {
@@ -34,11 +34,11 @@ class Trial {
     private readonly sdaBit: number,
     spikeNs: number,
   ) {
-    this.decoder = new LevelDecoder(spikeNs, (transaction) => this.judge(transaction));
+    this.decoder = new LevelDecoder(spikeNs, (transaction) => this.score(transaction));
   }
 
   add({ count, timesNs, levels }: Changes): void {
-    if (this.noise + this.broken - this.good > HOPELESS_MESSAGES) return;
+    if (this.noise + this.broken - this.good > GIVE_UP_MESSAGES) return;
     for (let index = 0; index < count; index++) {
       const all = levels[index] ?? GAP;
       const ours =
@@ -56,7 +56,7 @@ class Trial {
     return this.goodClocks / (this.goodClocks + this.otherClocks + this.decoder.strayClocks);
   }
 
-  private judge({ messages, stopped }: Transaction): void {
+  private score({ messages, stopped }: Transaction): void {
     for (const message of messages) {
       const { frames, cut } = message;
       const address = frames[0]?.value ?? 0;
@@ -101,5 +101,5 @@ export async function pairsThatDecode(
   }
   for (const trial of trials) trial.end();
   const best = Math.max(...passed().map(({ fit }) => fit));
-  return passed().flatMap(({ fit, pair }) => (fit >= best * RIVAL_FIT ? pair : []));
+  return passed().flatMap(({ fit, pair }) => (fit >= best * SECOND_BUS_FIT ? pair : []));
 }

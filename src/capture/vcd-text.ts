@@ -1,3 +1,5 @@
+import { POWERS_OF_TEN } from './powers-of-ten.js';
+
 const BUFFERED_BYTES = 2 ** 16;
 /** More than any one time, value or identifier takes. */
 const LONGEST_WORD = 64;
@@ -8,15 +10,13 @@ const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
 
-/** Up to four characters, as the word that spells them in memory. */
+/** Up to four characters, packed into one little-endian word. */
 export const packed = (text: string): number => Buffer.from(text.padEnd(4), 'latin1').readInt32LE();
 
 /** "000\n" to "999\n". */
 const THREE_DIGITS = Int32Array.from({ length: 1000 }, (_, value) =>
   packed(`${String(value).padStart(3, '0')}\n`),
 );
-
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** How many decimals give a value its significant digits; -1 if it is too small or large for that. */
 function decimalsOf(size: number): number {
@@ -33,7 +33,7 @@ export function rounded(value: number): number {
   return Math.round(value * scale) / scale;
 }
 
-/** Spells a dump straight into bytes. A run has millions of changes, and strings are too slow for them. */
+/** Formats a dump straight into bytes. A run has millions of changes, and strings are too slow for them. */
 export class VcdText {
   private readonly bytes = Buffer.allocUnsafeSlow(BUFFERED_BYTES + LONGEST_WORD);
   private readonly view = new DataView(this.bytes.buffer);
@@ -68,7 +68,7 @@ export class VcdText {
     this.moveTo(this.at + length);
   }
 
-  /** A value from `rounded`, as `String` spells it. */
+  /** A value from `rounded`, as `String` formats it. */
   decimal(value: number): void {
     const size = Math.abs(value);
     let decimals = decimalsOf(size);

@@ -97,7 +97,7 @@ export interface DecodedTable {
 
 export type Recording = Waveform | DecodedTable;
 
-/** What a reader may need to be told, and where it leaves remarks for the user. */
+/** What a reader may need to be told, and where it leaves notes for the user. */
 export interface ReadContext {
   readonly sampleRate?: number;
   readonly addressBits?: 7 | 8;

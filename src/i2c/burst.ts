@@ -35,9 +35,9 @@ export class Burst {
     let fell = false;
     let lastFallNs = clock.nextNs - periodNs;
     do {
-      const quiet = port.quietFalls;
+      const idle = port.fallsBeforeAction;
       const toAck = left - 31 + Math.clz32((acks & ((1 << left) - 1)) | 1);
-      let run = quiet < toAck ? quiet : toAck;
+      let run = idle < toAck ? idle : toAck;
       if (run > 0) {
         if (fallNs + (run - 1) * periodNs >= lastFallNs) {
           // A ramp's end and these edges cannot affect each other, so it may go first.
@@ -66,12 +66,18 @@ export class Burst {
     clock.now = fallNs;
     if (left < count) bus.endBurst(port, ((bits >> left) & 1) === 1, timing.lowNs, highNs);
     if (fell) bus.timing.sclFell();
-    if (bus.clockWatchers) this.tell(beganNs, count - left, timing.lowNs, highNs, fell);
+    if (bus.clockWatchers) this.notify(beganNs, count - left, timing.lowNs, highNs, fell);
     return count - left;
   }
 
   /** `fell`: SCL fell once more after the whole clocks. */
-  private tell(fallNs: number, count: number, lowNs: number, highNs: number, fell: boolean): void {
+  private notify(
+    fallNs: number,
+    count: number,
+    lowNs: number,
+    highNs: number,
+    fell: boolean,
+  ): void {
     const { clockWatchers = [], clock } = this.bus;
     for (const watcher of clockWatchers) {
       if (count > 0) watcher.clocks(fallNs, count, lowNs, highNs);

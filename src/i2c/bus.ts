@@ -170,7 +170,7 @@ export class Bus implements SlaveWires {
   setSclFor(high: boolean, durationNs: number): void {
     const { clock } = this;
     const endNs = clock.now + durationNs;
-    const port = high === this.scl || this.sclHolders > 0 ? undefined : this.clearPort(durationNs);
+    const port = high === this.scl || this.sclHolders > 0 ? undefined : this.bypassPort(durationNs);
     if (port) {
       this.scl = this.masterScl = high;
       this.timeSclEdge();
@@ -190,12 +190,12 @@ export class Bus implements SlaveWires {
     const { clock } = this;
     const endNs = clock.now + durationNs;
     const moves = high !== this.masterSda && this.holders + this.sclHolders === 0;
-    const port = moves ? this.clearPort(durationNs) : undefined;
+    const port = moves ? this.bypassPort(durationNs) : undefined;
     if (port) {
       this.sda = this.masterSda = high;
       clock.provoke();
       this.timeSdaEdge(high);
-      if (this.clockWatchers) this.tellOfStart();
+      if (this.clockWatchers) this.notifyStart();
       this.passFilter(port);
       port.decoder.sda(high);
     } else {
@@ -329,7 +329,7 @@ export class Bus implements SlaveWires {
    * The port, if an edge that lasts `durationNs` is sure to be the next thing that happens when it
    * leaves the spike filter. The filter then need not hold it, which is most of the cost of an edge.
    */
-  private clearPort(durationNs: number): Port | undefined {
+  private bypassPort(durationNs: number): Port | undefined {
     const { onlyPort: port, clock } = this;
     if (port === undefined || this.dueNs !== Infinity || this.edges.observed) return undefined;
     const { widthNs } = port.filter;
@@ -349,7 +349,7 @@ export class Bus implements SlaveWires {
     if (clockWatchers) for (const watcher of clockWatchers) watcher.scl(scl, this.clock.now);
   }
 
-  private tellOfStart(): void {
+  private notifyStart(): void {
     if (!this.scl || this.sda) return;
     for (const watcher of this.clockWatchers ?? []) watcher.start(this.clock.now);
   }
@@ -373,7 +373,7 @@ export class Bus implements SlaveWires {
 
   private toggleSda(): void {
     this.sda = !this.sda;
-    if (this.clockWatchers) this.tellOfStart();
+    if (this.clockWatchers) this.notifyStart();
     for (const { filter } of this.ports) filter.sdaEdge(this.clock.now);
     this.moved();
   }

@@ -1,7 +1,7 @@
 import type { Device, Reply, Sent } from './device.js';
 
 /**
- * Stands between a slave state machine and its device, and passes on every call that it does not
+ * Sits between a slave state machine and its device, and passes on every call that it does not
  * override. `Slave.intercept` links it into the chain.
  */
 export class Interceptor implements Device {

@@ -33,7 +33,7 @@ export interface MasterPins {
   waitForHigh(sdaToo: boolean): boolean;
 }
 
-/** Edges in the making. Whoever runs it moves time, or is called back by whatever does. */
+/** A sequence of edges, which yields while it waits. Its caller moves time, or resumes it from an alarm. */
 export type Waveform<Result = void> = Generator<void, Result, void>;
 
 export const ARBITRATION_LOST = -1;

@@ -30,7 +30,7 @@ export class Port implements FrameListener, Tap {
   }
 
   /** How many more times SCL can fall before any slave has something to do. */
-  get quietFalls(): number {
+  get fallsBeforeAction(): number {
     return this.stage === READING ? 0 : this.decoder.fallsInByte;
   }
 

@@ -56,7 +56,7 @@ export function firstNack(message: Message): Frame | undefined {
   return (isRead(message) ? frames.slice(0, 1) : frames).find(({ ack }) => ack === false);
 }
 
-/** An address byte as the .i2c format spells it: "2fW". */
+/** An address byte as the .i2c format writes it: "2fW". */
 export const formatAddress = (byte: number): string => hex(byte >> 1) + (byte & 1 ? 'R' : 'W');
 
 /** A frame as a line of the .i2c format has it, where `?` stands for any byte or answer. */
@@ -70,7 +70,7 @@ interface Written {
   readonly stopped: boolean;
 }
 
-function spellFrame({ value, ack }: WrittenFrame, isAddress: boolean): string {
+function formatFrame({ value, ack }: WrittenFrame, isAddress: boolean): string {
   const byte = value === '?' ? value : isAddress ? formatAddress(value) : hex(value);
   return ack === undefined ? ` ${byte}` : ` ${byte} ${ack === '?' ? ack : ack ? 'A' : 'N'}`;
 }
@@ -87,8 +87,11 @@ export function formatTransaction({ messages, stopped }: Written): string {
       const frame = frames[index] as WrittenFrame;
       text +=
         frame.ack === true && frame.value !== '?'
-          ? (ackedTexts[frame.value + (index === 0 ? 0x100 : 0)] ??= spellFrame(frame, index === 0))
-          : spellFrame(frame, index === 0);
+          ? (ackedTexts[frame.value + (index === 0 ? 0x100 : 0)] ??= formatFrame(
+              frame,
+              index === 0,
+            ))
+          : formatFrame(frame, index === 0);
     }
     if (cut !== '') text += ` ~${cut}`;
   }

@@ -2,17 +2,13 @@ import type { Board } from '../../board/board.js';
 import type { Settings } from '../../board/settings.js';
 import type { Capture } from '../capture.js';
 import { WordSpool } from '../word-spool.js';
-import {
-  addressAdvice,
-  judgeRise,
-  measurements,
-  reportDisagreements,
-  unchecked,
-} from './messages.js';
-import { type BoardMaker, Guesser, replayOf, variationOf } from './guesses.js';
+import { findExplanations } from './explanations.js';
+import { checkRiseTime, reportDisagreements } from './failures.js';
+import { variationOf } from './guess.js';
+import { type BoardMaker, Guesser, replayOf } from './guesser.js';
 import { comparedChannels, NetCheck } from './nets.js';
-import { findRemedies } from './remedies.js';
-import { surveyOf } from './survey.js';
+import { addressAdvice, measurements, unchecked } from './notes.js';
+import { summaryOf } from './summary.js';
 
 export interface CheckOptions {
   /** The share of its value by which a measured channel may be off. */
@@ -23,19 +19,19 @@ export interface CheckOptions {
   readonly onProgress?: (share: number, stage: string) => void;
 }
 
-/** A capture that has been read, and is ready for the replay that counts. */
+/** A capture that has been read, and is ready for the final replay, which gives the verdict. */
 export interface Check {
   readonly capture: Capture;
-  /** To lay over the user's own when making the board for it. */
+  /** The guessed settings. They override the user's when the final board is made. */
   readonly variation: Settings;
   /** What to look at if the capture turns out to address no chip. */
   readonly addressAdvice: string;
   /**
-   * Adds disagreements to the board's failures, and measurements to its notes. Unless `advise` is
-   * false, it looks for the options that would take each disagreement away.
+   * Adds disagreements to the board's failures, and measurements to its notes. Unless `explain` is
+   * false, it looks for the options that would remove each disagreement.
    */
-  playInto(board: Board, advise?: boolean): Promise<void>;
-  /** Gives back its temporary files. */
+  playInto(board: Board, explain?: boolean): Promise<void>;
+  /** Deletes its temporary files. */
   readonly close: () => void;
 }
 
@@ -51,31 +47,31 @@ export async function prepareCheck(
     capture.analog?.keep?.(name, spool);
     return spool;
   });
-  const survey = await surveyOf(capture);
+  const summary = await summaryOf(capture);
   let stage = 'finding what the chips held';
   const options = { everyEdge, onProgress: (share: number) => onProgress?.(share, stage) };
-  const guesser = new Guesser(survey, makeBoard, options);
+  const guesser = new Guesser(summary, makeBoard, options);
   const fit = guesser.bestFit();
   return {
     capture,
     variation: variationOf(fit.guess),
-    addressAdvice: addressAdvice(asGiven, survey),
+    addressAdvice: addressAdvice(asGiven, summary),
     close() {
-      survey.store.close();
+      summary.store.close();
       for (const spool of spools) spool.clear();
     },
-    async playInto(board, advise = true) {
+    async playInto(board, explain = true) {
       const codeUnknown = board.chips.some(
         (chip) => chip.parts.nvm && !fit.learned.has(chip.id) && !guesser.isStated(chip),
       );
       const nets = new NetCheck(board, capture, { share: netTolerance, codeUnknown });
       stage = 'replaying';
-      const replay = replayOf(board, survey, fit.guess, { ...options, trial: false }).play();
+      const replay = replayOf(board, summary, fit.guess, { ...options, trial: false }).play();
       stage = 'trying options';
-      reportDisagreements(replay, survey, advise ? findRemedies(replay, fit, guesser) : []);
-      judgeRise(replay, survey);
-      await nets.judge();
-      const notes = [measurements(replay, fit, survey), capture.notes, unchecked(replay, survey)];
+      reportDisagreements(replay, summary, explain ? findExplanations(replay, fit, guesser) : []);
+      checkRiseTime(replay, summary);
+      await nets.compare();
+      const notes = [measurements(replay, fit, summary), capture.notes, unchecked(replay, summary)];
       for (const note of notes.flatMap((some) => [...some])) board.findings.notes.add(note);
     },
   };

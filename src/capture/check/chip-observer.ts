@@ -25,7 +25,7 @@ const NOT_READY: Reply = { nack: 'other', text: 'it is not ready' };
 const NOT_YET: Reply = { nack: 'not-ready', text: 'it had not yet answered in this capture' };
 
 /**
- * Stands between a chip and the bus. It asks the twin and keeps its answer, but puts the real
+ * Sits between a chip and the bus. It records the twin's answer, but puts the real
  * chip's on the wire, so that one disagreement does not garble the rest of the replay.
  */
 export class ChipObserver extends Interceptor {
@@ -42,11 +42,11 @@ export class ChipObserver extends Interceptor {
   /** NACKs from this time on are polls that the capture ends among, not lost transfers. */
   pollingFromNs = Infinity;
   /** There was such a poll. */
-  trailing = false;
+  endedPolling = false;
   /** What the real chip first sent for each byte of NVM that had not been written, by offset. */
   readonly firstReads = new Map<number, number>();
   /** The same for a memory whose pointer had not been set, so that the offsets are a guess. */
-  readonly blindReads = new Map<number, number>();
+  readonly readsBeforePointer = new Map<number, number>();
   /** What was first stored in each byte of NVM. */
   readonly firstStores = new Map<number, number>();
   /** The latest NACK that was attributed to a falling supply. */
@@ -117,7 +117,7 @@ export class ChipObserver extends Interceptor {
     const frame = message?.frames[bytes];
     const sent = this.next.read();
     if (frame) this.note(frame, sent);
-    const reads = hasUnsetPointer(this.chip.machine) ? this.blindReads : this.firstReads;
+    const reads = hasUnsetPointer(this.chip.machine) ? this.readsBeforePointer : this.firstReads;
     if (frame && sent.origin !== undefined && !reads.has(sent.origin))
       reads.set(sent.origin, frame.value);
     const value = frame?.value ?? parseInt((message?.cut ?? '').padEnd(8, '1'), 2);
@@ -195,7 +195,7 @@ export class ChipObserver extends Interceptor {
     if (frame.ack !== !reply.nack) return NEUTRAL_NACK;
     const waiting = reply.nack === 'busy' || reply.nack === 'not-ready';
     if (!waiting || this.clock.now < this.pollingFromNs) return reply;
-    this.trailing = true;
+    this.endedPolling = true;
     return { ...reply, ...NEUTRAL_NACK };
   }
 

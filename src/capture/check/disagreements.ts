@@ -19,13 +19,13 @@ export interface Instance {
   readonly startNs: number;
 }
 
-export interface Tally {
+export interface Occurrences {
   count: number;
   readonly occurrences: Occurrence[];
 }
 
 /** One way in which a real chip differed from the twin: where it first did, and how often. */
-export interface Disagreement extends Instance, Tally {}
+export interface Disagreement extends Instance, Occurrences {}
 
 const keyOf = ({ chip, mismatch }: Instance): string => `${chip.id} ${mismatch.text}`;
 
@@ -33,7 +33,7 @@ export class Disagreements {
   /** By chip and text, in the order in which they first happened. */
   readonly kinds = new Map<string, Disagreement>();
   /** Those of any further kinds. */
-  readonly others: Tally = { count: 0, occurrences: [] };
+  readonly others: Occurrences = { count: 0, occurrences: [] };
   count = 0;
 
   /** `listing`: occurrences are kept, which a trial has no use for. */
@@ -58,10 +58,10 @@ export class Disagreements {
     const key = keyOf(instance);
     if (!kinds.has(key) && kinds.size < MAX_KINDS)
       kinds.set(key, { ...instance, count: 0, occurrences: [] });
-    const tally = kinds.get(key) ?? this.others;
+    const counted = kinds.get(key) ?? this.others;
     this.count++;
-    if (tally.count++ >= MAX_OCCURRENCES || !this.listing) return;
-    tally.occurrences.push({
+    if (counted.count++ >= MAX_OCCURRENCES || !this.listing) return;
+    counted.occurrences.push({
       timeNs: startNs,
       message: `The real ${chip.label} ${mismatch.text}`,
       transaction: quoteTransaction(transaction, byte),

@@ -8,30 +8,35 @@ import type { ChipObserver } from './chip-observer.js';
  * every address does.
  */
 export function pointerOf(
-  { chip, firstReads, blindReads }: ChipObserver,
+  { chip, firstReads, readsBeforePointer }: ChipObserver,
   stated?: Uint8Array,
 ): number | undefined {
   const size = chip.parts.nvm?.bytes.length ?? 0;
-  const blind = [...blindReads];
+  const early = [...readsBeforePointer];
   for (let pointer = 0; pointer < size; pointer++) {
     const fits = ([offset, byte]: [number, number]): boolean => {
       const at = (pointer + offset) % size;
       return (stated?.[at] ?? firstReads.get(at) ?? byte) === byte;
     };
-    if (blind.every(fits)) return pointer;
+    if (early.every(fits)) return pointer;
   }
   return undefined;
 }
 
 /** A byte that was stored before any read of it is taken to have differed, so as to blame nobody. */
-export function contentsOf({ chip, firstReads, blindReads, firstStores }: ChipObserver): Preload[] {
+export function contentsOf({
+  chip,
+  firstReads,
+  readsBeforePointer,
+  firstStores,
+}: ChipObserver): Preload[] {
   const { nvm, registers } = chip.parts;
   // A register that nothing wrote was stored as it had been loaded.
   const written = [...firstStores].filter(([offset]) => !registers?.isAsLoaded(offset));
   const known = new Map([
     ...written.map(([offset, byte]) => [offset, ~byte & 0xff] as const),
     ...firstReads,
-    ...blindReads,
+    ...readsBeforePointer,
   ]);
   const runs: { id: string; offset: number; bytes: number[] }[] = [];
   for (const [offset, read] of [...known].sort(([a], [b]) => a - b)) {

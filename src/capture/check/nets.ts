@@ -6,7 +6,7 @@ import { MAX_OCCURRENCES } from '../../rules/occurrences.js';
 import { formatTime } from '../../sim/units.js';
 import type { Capture } from '../capture.js';
 import { NetBand } from './net-band.js';
-import { type Excursion, NetTrial } from './net-trial.js';
+import { type Excursion, NetComparison } from './net-comparison.js';
 
 /** For 1% resistors and an 8-bit oscilloscope. A part whose own spread is wide gets more. */
 const MIN_SHARE = 0.03;
@@ -50,7 +50,7 @@ export interface NetOptions {
 export const comparedChannels = (board: Board, { analog }: Capture): string[] =>
   channelsOf(board, analog?.names ?? []).map(({ name }) => name);
 
-/** Make it before the replay, and judge after. */
+/** Create it before the replay, and call `compare` after. */
 export class NetCheck {
   private readonly channels: readonly (Channel & { readonly band: NetBand })[];
   private corners: readonly Board[] | undefined = undefined;
@@ -64,7 +64,7 @@ export class NetCheck {
     this.channels = channels.map((channel) => ({ ...channel, band: new NetBand(channel.pin) }));
   }
 
-  async judge(): Promise<void> {
+  async compare(): Promise<void> {
     const { board, capture } = this;
     const { notes } = board.findings;
     const agreeing: string[] = [];
@@ -77,14 +77,16 @@ export class NetCheck {
       const share = this.options.share ?? this.shareFor(signal);
       const toleranceAt = (value: number): number =>
         Math.abs(value) * share + (OFFSETS[signal.unit] ?? 0);
-      const trial = new NetTrial(band.zones(), toleranceAt, capture.sampleNs ?? 0);
+      const comparison = new NetComparison(band.zones(), toleranceAt, capture.sampleNs ?? 0);
       await capture.analog?.scan(name, (timeNs, value) => {
-        if (Number.isFinite(value)) trial.add(timeNs, value * scale);
+        if (Number.isFinite(value)) comparison.add(timeNs, value * scale);
       });
-      trial.end(capture.endNs() ?? 0);
-      const faults = trial.excursions.filter((one) => !this.isStartUp(channel, one, trial));
-      if (faults.length > 0) this.fail(channel, faults, share);
-      else if (trial.agreedNs > 0) agreeing.push(signal.name);
+      comparison.end(capture.endNs() ?? 0);
+      const excursions = comparison.excursions.filter(
+        (one) => !this.isStartUp(channel, one, comparison),
+      );
+      if (excursions.length > 0) this.fail(channel, excursions, share);
+      else if (comparison.agreedNs > 0) agreeing.push(signal.name);
       else
         notes.add(
           `The channel ${name} was not checked: the capture has no time in which it and the twin's net can be compared at rest.`,
@@ -104,7 +106,11 @@ export class NetCheck {
   }
 
   /** What came before the capture is not known, so how a channel begins may be accepted, with a note. */
-  private isStartUp({ signal, pin }: Channel, excursion: Excursion, trial: NetTrial): boolean {
+  private isStartUp(
+    { signal, pin }: Channel,
+    excursion: Excursion,
+    comparison: NetComparison,
+  ): boolean {
     const { board, options } = this;
     const { leading, zone } = excursion;
     const mean = meanOf(excursion);
@@ -117,7 +123,7 @@ export class NetCheck {
     const otherCode = options.codeUnknown && inSpan && zone.fromNs === -Infinity;
     const rising =
       !board.settings.cold &&
-      trial.agreedNs > 0 &&
+      comparison.agreedNs > 0 &&
       Math.abs(mean) < Math.max(-zone.least, zone.most);
     if (!leading || !(otherCode || rising)) return false;
     const cause = otherCode ? 'a stored code that no read shows' : 'the board powering up';
@@ -127,9 +133,9 @@ export class NetCheck {
     return true;
   }
 
-  private fail({ signal, pin }: Channel, faults: readonly Excursion[], share: number): void {
-    const longest = faults.reduce((a, b) => (b.toNs - b.fromNs > a.toNs - a.fromNs ? b : a));
-    const last = faults.at(-1) ?? longest;
+  private fail({ signal, pin }: Channel, excursions: readonly Excursion[], share: number): void {
+    const longest = excursions.reduce((a, b) => (b.toNs - b.fromNs > a.toNs - a.fromNs ? b : a));
+    const last = excursions.at(-1) ?? longest;
     const ending =
       last !== longest && last.toNs >= (this.capture.endNs() ?? Infinity)
         ? ` At the end it was ${formatValue(signal, meanOf(last))}, for the twin's ${formatValue(signal, signal.get())}.`
@@ -142,18 +148,19 @@ export class NetCheck {
         `where the twin has ${twin.join(' to ')}, give or take ${+(share * 100).toFixed(1)}%.`
       );
     };
-    const again = faults.length > 1 ? ` That is the longest of ${faults.length} such times.` : '';
+    const again =
+      excursions.length > 1 ? ` That is the longest of ${excursions.length} such times.` : '';
     const remedy = pin.held
       ? 'The twin takes this one from the board file: correct it there, or give its changes with --scenario.'
       : "Check the board's components and the probe's scale. If a pin or a supply moved, give that with --scenario.";
-    const occurrences = faults.slice(0, MAX_OCCURRENCES).map((one) => ({
+    const occurrences = excursions.slice(0, MAX_OCCURRENCES).map((one) => ({
       timeNs: one.fromNs,
       message: describe(one),
     }));
     this.board.failures.add(
       `${describe(longest)}${again}${ending}\n${remedy}`,
       { file: this.capture.file, timeNs: longest.fromNs },
-      { kind: 'disagreement', count: faults.length, occurrences },
+      { kind: 'disagreement', count: excursions.length, occurrences },
     );
   }
 }

@@ -8,12 +8,12 @@ import { Player } from './player.js';
 import {
   boundsOf,
   isPlausible,
-  LATITUDE,
+  TOLERANCE_FACTOR,
   showsBusy,
   type StoreTime,
   StoreWatch,
 } from './store-watch.js';
-import type { Survey } from './survey.js';
+import type { CaptureSummary } from './summary.js';
 import type { Stored } from './transaction-store.js';
 import { ChipObserver } from './chip-observer.js';
 
@@ -41,7 +41,7 @@ export class Replay {
 
   constructor(
     readonly board: Board,
-    private readonly survey: Survey,
+    private readonly summary: CaptureSummary,
     private readonly options: ReplayOptions,
   ) {
     const { bus, chips } = board;
@@ -49,7 +49,7 @@ export class Replay {
     this.disagreements = new Disagreements(!options.trial);
     this.batches = this.run();
     bus.monitor.opened.on((timeNs) => (this.startNs = timeNs));
-    bus.timing.slackNs = survey.slackNs;
+    bus.timing.slackNs = summary.slackNs;
     this.observers = chips.flatMap((chip) => this.observe(chip));
     // The capture has the answers of the board's other devices.
     for (const slave of bus.slaves) if (!(slave.device instanceof ChipObserver)) slave.mute();
@@ -60,34 +60,34 @@ export class Replay {
   }
 
   get implausibleStores(): StoreTime[] {
-    return this.survey.capture.timed ? this.stores.filter((store) => !isPlausible(store)) : [];
+    return this.summary.capture.timed ? this.stores.filter((store) => !isPlausible(store)) : [];
   }
 
   /** How many times the real chips and the twin have differed. */
-  get faults(): number {
+  get mismatches(): number {
     return this.disagreements.count + this.implausibleStores.length;
   }
 
   /** Plays on to the end of the capture, or until `enough` holds between two batches. */
   play(enough: () => boolean = () => false): this {
     while (!enough() && !this.batches.next().done)
-      this.options.onProgress?.(this.played / Math.max(1, this.survey.store.count));
+      this.options.onProgress?.(this.played / Math.max(1, this.summary.store.count));
     return this;
   }
 
   private *run(): Generator<void, void> {
-    const { board, survey } = this;
-    yield* survey.store.play((stored) => this.playOne(stored));
+    const { board, summary } = this;
+    yield* summary.store.play((stored) => this.playOne(stored));
     board.advanceTo(board.bus.seenByNs);
     for (const { watch } of this.observers) watch?.release();
-    board.advanceTo(survey.endNs);
+    board.advanceTo(summary.endNs);
   }
 
   private playOne(stored: Stored): void {
     const { board, player } = this;
     this.played++;
     for (const pulse of stored.pulses)
-      checkIdlePulse(board.chips, board.findings, pulse, this.survey.slackNs);
+      checkIdlePulse(board.chips, board.findings, pulse, this.summary.slackNs);
     if (this.options.trial && !this.concernsAChip(stored.transaction)) return;
     player.play(stored);
     for (const observer of this.observers) this.compare(observer, stored.transaction);
@@ -98,7 +98,7 @@ export class Replay {
     const { slave, parts } = chip;
     if (!slave) return [];
     const { clock, settings } = this.board;
-    const { capture, slackNs, activity } = this.survey;
+    const { capture, slackNs, activity } = this.summary;
     const bounds = boundsOf(
       chip.definition.figures.writeTime,
       parts.nvm?.writeTimeNs ?? 0,
@@ -112,8 +112,8 @@ export class Replay {
       answersAt(observer, address) ? one : [],
     );
     observer.mayBeStarting = own.some(({ answers }) => answers) && !settings.cold;
-    if (this.survey.beginsInTransfer)
-      observer.mayBeStoringUntilNs = (parts.nvm?.writeTimeNs ?? 0) * LATITUDE;
+    if (this.summary.beginsInTransfer)
+      observer.mayBeStoringUntilNs = (parts.nvm?.writeTimeNs ?? 0) * TOLERANCE_FACTOR;
     observer.pollingFromNs = Math.min(...own.map(({ pollingFromNs }) => pollingFromNs));
     observer.poweringDownFromNs = Math.min(...own.map((one) => one.poweringDownFromNs));
     return [observer];

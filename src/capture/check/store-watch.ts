@@ -2,9 +2,10 @@ import type { Figure } from '../../blocks/figure.js';
 import type { Nvm } from '../../blocks/nvm.js';
 import type { Chip } from '../../chips/chip.js';
 import type { Clock } from '../../sim/clock.js';
+import { formatTime } from '../../sim/units.js';
 
-/** A real store may take from the nominal time over this to the nominal time by this. */
-export const LATITUDE = 2;
+/** A real store may be this many times shorter or longer than the nominal time. */
+export const TOLERANCE_FACTOR = 2;
 
 interface Bounds {
   readonly leastNs: number;
@@ -26,7 +27,7 @@ export function boundsOf(
   return {
     leastNs: min,
     mostNs: max,
-    slackNs: Number.isFinite(slackNs) ? slackNs : min / LATITUDE,
+    slackNs: Number.isFinite(slackNs) ? slackNs : min / TOLERANCE_FACTOR,
   };
 }
 
@@ -35,7 +36,7 @@ export interface StoreTime {
   readonly chip: string;
   readonly startNs: number;
   readonly nominalNs: number;
-  /** Where the part's own figures bound it, in place of the latitude. */
+  /** Where the part's own figures bound it, in place of that factor. */
   readonly bounds?: Bounds;
   /** How long after its start the chip last refused a transfer. */
   atLeastNs?: number;
@@ -50,8 +51,8 @@ export function isPlausible({
   atMostNs = Infinity,
 }: StoreTime): boolean {
   const {
-    leastNs = nominalNs / LATITUDE,
-    mostNs = nominalNs * LATITUDE,
+    leastNs = nominalNs / TOLERANCE_FACTOR,
+    mostNs = nominalNs * TOLERANCE_FACTOR,
     slackNs = 0,
   } = bounds ?? {};
   return atLeastNs - slackNs <= mostNs && atMostNs + slackNs >= leastNs;
@@ -79,7 +80,7 @@ export class StoreWatch {
   ) {
     nvm.begun.on(({ startNs }) => {
       this.stores.push({ chip, startNs, nominalNs: nvm.writeTimeNs, bounds });
-      this.prolong((bounds?.mostNs ?? nvm.writeTimeNs) * LATITUDE);
+      this.prolong((bounds?.mostNs ?? nvm.writeTimeNs) * TOLERANCE_FACTOR);
     });
   }
 
@@ -112,4 +113,10 @@ export class StoreWatch {
     const untilNs = this.timed ? this.clock.now + byNs : Number.MAX_SAFE_INTEGER;
     this.nvm.busyUntilNs = Math.max(this.nvm.busyUntilNs, untilNs);
   }
+}
+
+/** How long a store took, in words; undefined if the capture does not show it. */
+export function lengthOf({ atLeastNs, atMostNs }: StoreTime): string | undefined {
+  if (atMostNs === undefined) return atLeastNs ? `over ${formatTime(atLeastNs)}` : undefined;
+  return `${atLeastNs ? `${formatTime(atLeastNs)} to` : 'at most'} ${formatTime(atMostNs)}`;
 }

@@ -1,6 +1,6 @@
 import type { Changes } from '../waveform.js';
 
-/** So many 8-bit samples are looked at together, as the bits of one word. */
+/** This many 8-bit samples are looked at together, as the bits of one word. */
 const GROUP = 32;
 
 /** Bit `bit` of each of eight samples, which are the bytes of two words. The earliest is lowest. */

@@ -41,7 +41,7 @@ const UNIT =
   /^[([]?(?:[pnuµμm]?(?:s|sec|V|A)|\w*seconds?|volts?|value|ampl|sequence|time|radix - \w+|unsigned|hex|binary)[)\]]?$/i;
 /** As in "CH1 (mV)", "C1 in V" and "vcom [V]". */
 const UNIT_IN_LABEL = /\s*(?:[([]([mu]?[VA])[)\]]|\bin ([mu]?[VA]))$/;
-const ROWS_TO_JUDGE = 2000;
+const ROWS_TO_INSPECT = 2000;
 
 /** The rows above the samples that say something of most of their columns. */
 interface Heading {
@@ -65,9 +65,9 @@ function headingOf(
   const source = table.slice(0, first).findLast(([key]) => /^source$/i.test(key ?? ''));
   if (rows.length > 0) return { names: source ?? rows.at(-2) ?? [], units: last, rows };
   // A script may write its header as a comment.
-  const remark = cellsOf((head[first - 1] ?? '').replace(/^\s*(?:[#%]|\/\/)\s*/, ''), delimiter);
-  const fits = /^\s*[#%/]/.test(head[first - 1] ?? '') && remark.length === table[first]?.length;
-  return { names: fits ? remark : [], units: [], rows };
+  const comment = cellsOf((head[first - 1] ?? '').replace(/^\s*(?:[#%]|\/\/)\s*/, ''), delimiter);
+  const fits = /^\s*[#%/]/.test(head[first - 1] ?? '') && comment.length === table[first]?.length;
+  return { names: fits ? comment : [], units: [], rows };
 }
 
 /** The samples begin sooner if the rows before each have one bad cell, and a row later at a header. */
@@ -143,7 +143,7 @@ function columnOf(
 
 /** Undefined if the file does not look like a table of samples. */
 export function findLayout(text: TextFile, { timeColumn }: ReadContext): Layout | undefined {
-  const head = text.head.slice(0, ROWS_TO_JUDGE);
+  const head = text.head.slice(0, ROWS_TO_INSPECT);
   const grid = findGrid(head);
   if (!grid) return undefined;
   const { delimiter, table, filled } = grid;

@@ -20,7 +20,7 @@ import { timeBaseOf } from './sample-times.js';
 /** How scopes show a reading that is off the screen, or that they have not got. */
 const NO_READING = /^(?:[-+]?(?:∞|inf\w*)|nan|)$/i;
 
-const isRemark = (cells: readonly string[]): boolean =>
+const isCommentRow = (cells: readonly string[]): boolean =>
   isBlank(cells) || /^[;%]/.test(cells[0] ?? '') || isHashComment(cells[0] ?? '');
 
 /** A CSV file with a row for each sample or for each change, in levels or in volts. */
@@ -43,7 +43,7 @@ export function sampleTable(text: TextFile, layout: Layout, context: ReadContext
         let row = 0;
         return text.forEach((line, lines) => {
           const cells = cellsOf(line, layout.delimiter);
-          if (!column || lines.line < layout.firstLine || isRemark(cells)) return;
+          if (!column || lines.line < layout.firstLine || isCommentRow(cells)) return;
           const timeNs = timeOf(cells[layout.time?.index ?? 0], row++);
           const value = numberOf(cells[column.index]) * column.scale;
           if (!isNaN(timeNs + value)) take(timeNs, value);
@@ -145,7 +145,7 @@ class Rows {
 
   /** Returns false for a row that is no sample. */
   private addRow(cells: string[], lines: Lines): boolean {
-    if (isRemark(cells)) return false;
+    if (isCommentRow(cells)) return false;
     const timeCell = cells[this.layout.time?.index ?? 0];
     const timeNs = this.timeOf(timeCell, this.count++);
     if (!Number.isFinite(timeNs)) throw badCell(lines, timeCell, 'a time');

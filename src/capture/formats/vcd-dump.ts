@@ -1,6 +1,7 @@
 /** The changes that follow a VCD's header. */
 import { quote } from '../../sim/errors.js';
 import { cutOff, damaged } from '../damage.js';
+import { EXACT_DIGITS, POWERS_OF_TEN } from '../powers-of-ten.js';
 import type { Position } from '../text.js';
 import type { Changes } from '../waveform.js';
 
@@ -22,7 +23,7 @@ interface Signal {
 }
 
 /** sigrok-cli prints these into its VCD when the capture has analog channels or frames. */
-const SIGROK_CHATTER = /^(?:META |FRAME-|[^#$].*: [-+]?(?:\d|inf|nan))/;
+const SIGROK_EXTRA_LINE = /^(?:META |FRAME-|[^#$].*: [-+]?(?:\d|inf|nan))/;
 
 const TAB = 0x09;
 const LF = 0x0a;
@@ -38,10 +39,7 @@ const B = 0x62;
 const R = 0x72;
 const TILDE = 0x7e;
 
-/** A double holds so many decimal digits exactly. */
-const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-/** So many characters of seven bits make one small integer. */
+/** This many characters of seven bits make one small integer. */
 const LONGEST_PACKED_ID = 4;
 
 export const wordsOf = (line: string): string[] => line.match(/\S+/g) ?? [];
@@ -87,12 +85,12 @@ export class Dump {
   add(bytes: Buffer, newline: number): void {
     for (let at = 0; at < bytes.length;) {
       if (this.state === 'changes' && this.value === undefined)
-        at = this.addUsual(bytes, at, newline);
+        at = this.addFast(bytes, at, newline);
       if (at === bytes.length) return;
       const start = at === 0 ? 0 : bytes.lastIndexOf(newline, at - 1) + 1;
       const end = bytes.indexOf(newline, at);
       this.position.line++;
-      if (!this.isChatter(bytes.toString('utf8', start, end)))
+      if (!this.isExtraLine(bytes.toString('utf8', start, end)))
         for (const word of wordsOf(bytes.toString('utf8', at, end))) this.addWord(word);
       at = end + 1;
     }
@@ -109,16 +107,16 @@ export class Dump {
    * Reads, without making strings of them, the words that nearly all of a dump is made of. Returns
    * where the first word begins that it leaves to `addWord`.
    */
-  private addUsual(bytes: Buffer, from: number, newline: number): number {
+  private addFast(bytes: Buffer, from: number, newline: number): number {
     const { length } = bytes;
     let at = from;
     let lines = 0;
     while (at < length) {
       const first = bytes[at] as number;
       let end = at;
-      if (first === HASH) end = this.usualTime(bytes, at + 1);
-      else if ((first | 1) === ONE) end = this.usualLevel(bytes, at);
-      else if (first === R || first === B) end = this.usualValue(bytes, at);
+      if (first === HASH) end = this.fastTime(bytes, at + 1);
+      else if ((first | 1) === ONE) end = this.fastLevel(bytes, at);
+      else if (first === R || first === B) end = this.fastValue(bytes, at);
       else if (!isSpace(first)) break;
       if (end < 0) break;
       if (bytes[end] === newline) lines++;
@@ -129,7 +127,7 @@ export class Dump {
   }
 
   /** This and the next three return where the word ends, or -1 if they have not taken it. */
-  private usualTime(bytes: Buffer, from: number): number {
+  private fastTime(bytes: Buffer, from: number): number {
     let at = from;
     let first = 0;
     let digit;
@@ -143,25 +141,25 @@ export class Dump {
     return whole && this.setTime(ticks) ? at : -1;
   }
 
-  private usualLevel(bytes: Buffer, at: number): number {
+  private fastLevel(bytes: Buffer, at: number): number {
     const signal = this.byCharacter[bytes[at + 1] as number];
-    if (signal === undefined || bytes[at + 2] !== LF) return this.usualChange(bytes, at, at + 1);
+    if (signal === undefined || bytes[at + 2] !== LF) return this.fastChange(bytes, at, at + 1);
     // The level is not predictable, so this does not branch on it.
     this.levels = (this.levels & ~signal.mask) | Math.imul((bytes[at] as number) & 1, signal.mask);
     this.dumped = true;
     return at + 2;
   }
 
-  private usualValue(bytes: Buffer, valueAt: number): number {
+  private fastValue(bytes: Buffer, valueAt: number): number {
     let at = valueAt + 1;
     while ((bytes[at] as number) > SPACE) at++;
     const isPlain = bytes[valueAt] === R || bytes[at - 1] === ZERO || bytes[at - 1] === ONE;
     return isPlain && bytes[at] === SPACE && bytes[at - 1] !== COLON
-      ? this.usualChange(bytes, valueAt, at + 1)
+      ? this.fastChange(bytes, valueAt, at + 1)
       : -1;
   }
 
-  private usualChange(bytes: Buffer, valueAt: number, idAt: number): number {
+  private fastChange(bytes: Buffer, valueAt: number, idAt: number): number {
     let at = idAt;
     let packed = 0;
     let byte;
@@ -178,8 +176,8 @@ export class Dump {
     return at;
   }
 
-  private isChatter(line: string): boolean {
-    return this.state === 'changes' && line.includes(': ') && SIGROK_CHATTER.test(line);
+  private isExtraLine(line: string): boolean {
+    return this.state === 'changes' && line.includes(': ') && SIGROK_EXTRA_LINE.test(line);
   }
 
   private addWord(word: string): void {

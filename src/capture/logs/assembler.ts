@@ -9,7 +9,7 @@ const MAX_GUESSES_KEPT = 10_000;
 const MAX_ROWS_NAMED = 5;
 
 /** What can only be told from the whole log. */
-export interface Reading {
+export interface LogProperties {
   readonly bus: string | undefined;
   /** All that have an address on them. */
   readonly buses: ReadonlySet<string>;
@@ -46,7 +46,7 @@ export class Assembler implements Events {
 
   constructor(
     private readonly out: Transaction[],
-    private readonly reading: Reading,
+    private readonly properties: LogProperties,
     private readonly lines: () => Lines,
     private readonly reversed: (line: number) => boolean,
   ) {}
@@ -65,13 +65,13 @@ export class Assembler implements Events {
   }
 
   wants(bus: string): boolean {
-    const { bus: wanted = bus, buses } = this.reading;
+    const { bus: wanted = bus, buses } = this.properties;
     if (bus !== wanted && !buses.has(bus)) this.leaveOut('of a bus that has no address on it');
     return bus === wanted;
   }
 
   start(timeNs: number, onIdleBus = false): void {
-    if (onIdleBus || !this.reading.hasStops) this.close(true);
+    if (onIdleBus || !this.properties.hasStops) this.close(true);
     this.endMessage();
     this.open ??= { timeNs, endNs: timeNs, messages: [], stopped: false };
     this.open.messages.push({ frames: [], cut: '', ackCut: false });
@@ -83,12 +83,12 @@ export class Assembler implements Events {
 
   address(timeNs: number, shown: number, read: boolean): void {
     // A log may show only STOPs, or leave out the START that is a repeated one.
-    if (!this.reading.hasStarts || this.open?.messages.at(-1)?.frames.length) this.start(timeNs);
-    if (this.reading.addressBits === 7 && shown > 0x7f) {
+    if (!this.properties.hasStarts || this.open?.messages.at(-1)?.frames.length) this.start(timeNs);
+    if (this.properties.addressBits === 7 && shown > 0x7f) {
       const problem = `The address ${hex(shown)}h has more than 7 bits.`;
       throw new InputError(problem, 'Give --address-bits 8.', this.lines().place);
     }
-    const high = this.reading.addressBits === 8 ? shown & 0xfe : shown << 1;
+    const high = this.properties.addressBits === 8 ? shown & 0xfe : shown << 1;
     this.add(this.message(timeNs), high | Number(read));
   }
 
@@ -102,7 +102,7 @@ export class Assembler implements Events {
 
   answer(ack: boolean | undefined): void {
     if (this.open && !this.frame) throw this.rowsMissing('This ACK or NACK follows no byte');
-    if (this.frame && this.reading.hasAnswers) this.frame.ack = ack;
+    if (this.frame && this.properties.hasAnswers) this.frame.ack = ack;
     this.frame = undefined;
   }
 
@@ -122,9 +122,9 @@ export class Assembler implements Events {
   }
 
   end(): void {
-    this.endsInTransfer = this.open !== undefined && this.reading.hasStops;
+    this.endsInTransfer = this.open !== undefined && this.properties.hasStops;
     this.frame = undefined;
-    this.close(!this.reading.hasStops);
+    this.close(!this.properties.hasStops);
   }
 
   private rowsMissing(sign: string): InputError {
@@ -148,17 +148,17 @@ export class Assembler implements Events {
   }
 
   private add(message: Message | undefined, value: number): void {
-    this.frame = message && { value, ack: this.reading.hasAnswers ? undefined : true };
+    this.frame = message && { value, ack: this.properties.hasAnswers ? undefined : true };
     if (this.frame) message?.frames.push(this.frame);
   }
 
   /** A master NACKs the last byte that it reads. */
   private endMessage(): void {
-    if (this.frame && this.reading.hasAnswers) this.unanswered.add(this.lines().line);
+    if (this.frame && this.properties.hasAnswers) this.unanswered.add(this.lines().line);
     this.frame = undefined;
     const [address, ...data] = this.open?.messages.at(-1)?.frames ?? [];
     const last = data.at(-1);
-    if (!this.reading.hasAnswers && last && (address?.value ?? 0) & 1) last.ack = false;
+    if (!this.properties.hasAnswers && last && (address?.value ?? 0) & 1) last.ack = false;
   }
 
   private close(stopped: boolean): void {

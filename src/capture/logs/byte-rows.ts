@@ -24,7 +24,7 @@ interface ByteRow {
 }
 
 /** How to tell where one message ends. */
-interface Pace {
+interface ByteSpacing {
   /** Logic 1 numbers its messages. Logic 2 gives them all one number. */
   numbered: boolean;
   /** The shortest time from one data byte to the next. */
@@ -49,16 +49,16 @@ const mayFollow = (last: ByteRow, row: ByteRow): boolean =>
   row.read === last.read &&
   !(last.read && last.ack === false);
 
-async function paceOf(table: Table): Promise<Pace> {
-  const pace = { numbered: false, byteNs: Infinity, readByteNs: Infinity };
+async function spacingOf(table: Table): Promise<ByteSpacing> {
+  const spacing = { numbered: false, byteNs: Infinity, readByteNs: Infinity };
   let packet: string | undefined;
   let last: ByteRow | undefined;
   const take = table.reader((cells) => {
     const row = byteRow(cells);
-    if (row.packet !== '') pace.numbered ||= row.packet !== (packet ??= row.packet);
+    if (row.packet !== '') spacing.numbered ||= row.packet !== (packet ??= row.packet);
     if (last && mayFollow(last, row) && row.timeNs > last.timeNs) {
       const key = row.read ? 'readByteNs' : 'byteNs';
-      pace[key] = Math.min(pace[key], row.timeNs - last.timeNs);
+      spacing[key] = Math.min(spacing[key], row.timeNs - last.timeNs);
     }
     last = row;
   });
@@ -66,31 +66,32 @@ async function paceOf(table: Table): Promise<Pace> {
     // The real pass meets the same damage.
     if (!isInputError(error)) throw error;
   });
-  return pace;
+  return spacing;
 }
 
-function continues(last: ByteRow, row: ByteRow, pace: Pace, events: Events): boolean {
+function continues(last: ByteRow, row: ByteRow, spacing: ByteSpacing, events: Events): boolean {
   if (!mayFollow(last, row)) return false;
-  if (pace.numbered && row.packet !== '' && last.packet !== '') return row.packet === last.packet;
+  if (spacing.numbered && row.packet !== '' && last.packet !== '')
+    return row.packet === last.packet;
   const gapNs = row.timeNs - last.timeNs;
   if (gapNs > LONGEST_PAUSE_NS) return false;
   if (row.read) return true;
-  const byteNs = Math.min(pace.byteNs, pace.readByteNs);
+  const byteNs = Math.min(spacing.byteNs, spacing.readByteNs);
   if (byteNs > SLOWEST_BYTE_NS || gapNs >= byteNs * NEW_MESSAGE_GAP)
     return events.guess(row.timeNs, 'that a new write begins there, and the last had not paused');
   const usual =
     byteNs < TWO_FAST_BYTES_NS || (byteNs > STANDARD_BYTE_NS[0] && byteNs < STANDARD_BYTE_NS[1]);
-  if (usual || pace.readByteNs < Infinity) return true;
+  if (usual || spacing.readByteNs < Infinity) return true;
   return !events.guess(row.timeNs, 'that the last write goes on there, on a slow clock');
 }
 
 export async function byteRows(table: Table): Promise<Dialect> {
-  const pace = await paceOf(table);
+  const spacing = await spacingOf(table);
   const reader = (events: Events) => {
     let last: ByteRow | undefined;
     return table.reader((cells) => {
       const row = byteRow(cells);
-      if (!last || !continues(last, row, pace, events)) {
+      if (!last || !continues(last, row, spacing, events)) {
         events.address(row.timeNs, row.address, row.read);
         events.answer(row.data === undefined ? row.ack : true);
       }
@@ -105,8 +106,8 @@ export async function byteRows(table: Table): Promise<Dialect> {
     format: 'Saleae analyser CSV',
     timed: true,
     // Only Logic 1 shows text like this, and it shows the read bit too unless it is told not to.
-    addressBits: table.radix === 'text' && pace.numbered ? 8 : 7,
-    lacks: `This export drops ACKed polls.${pace.numbered ? '' : byGaps}`,
+    addressBits: table.radix === 'text' && spacing.numbered ? 8 : 7,
+    lacks: `This export drops ACKed polls.${spacing.numbered ? '' : byGaps}`,
     reader,
   };
 }

@@ -58,8 +58,8 @@ function messageRows(table: Table): Dialect {
   const reader = (events: Events) =>
     table.reader((row) => {
       // Such as "Capture started".
-      const isRemark = totalPhase && row.text('address') + row.text('conditions') === '';
-      if (!isRemark) addRow(row, events, totalPhase);
+      const isEvent = totalPhase && row.text('address') + row.text('conditions') === '';
+      if (!isEvent) addRow(row, events, totalPhase);
     });
   if (totalPhase)
     return {

@@ -7,7 +7,7 @@ export interface Events {
   /** `onIdleBus`: the log says that it is not a repeated START. */
   start(timeNs: number, onIdleBus?: boolean): void;
   stop(timeNs: number): void;
-  /** `shown` has 7 bits or 8, as the log spells it. */
+  /** `shown` has 7 bits or 8, as the log writes it. */
   address(timeNs: number, shown: number, read: boolean): void;
   data(timeNs: number, value: number): void;
   /** The ninth bit of the last byte. */
@@ -22,9 +22,9 @@ export interface Events {
 export interface Dialect {
   readonly format: string;
   readonly timed: boolean;
-  /** How it spells addresses, unless the file shows otherwise. */
+  /** How it writes addresses, unless the file shows otherwise. */
   readonly addressBits: 7 | 8;
-  /** It always spells them so. */
+  /** It always writes them that way. */
   readonly addressBitsKnown?: boolean;
   /** What it does not record, as a sentence. */
   readonly lacks?: string;

@@ -5,7 +5,7 @@ import type { DecodedTable, ReadContext } from '../waveform.js';
 import { annotations } from './annotations.js';
 import { Assembler } from './assembler.js';
 import { namedColumns } from './columns.js';
-import { Survey } from './survey.js';
+import { Prescan } from './prescan.js';
 import { tracepoints } from './tracepoints.js';
 
 /** Undefined if the file is no such log. */
@@ -15,22 +15,22 @@ export async function eventLog(
 ): Promise<DecodedTable | undefined> {
   const dialect = (await namedColumns(text)) ?? annotations(text, context) ?? tracepoints(text);
   if (!dialect) return undefined;
-  const survey = new Survey();
+  const prescan = new Prescan();
   try {
-    await text.forEach(dialect.reader(survey));
+    await text.forEach(dialect.reader(prescan));
   } catch (error) {
     // The real pass meets the same damage, once it has handed over what comes before.
     if (!isInputError(error)) throw error;
   }
-  const reading = survey.readingOf(dialect, context);
+  const properties = prescan.propertiesOf(dialect, context);
   return {
     kind: 'decoded',
     format: dialect.format,
     timed: dialect.timed,
-    lossy: !reading.hasStops,
+    lossy: !properties.hasStops,
     async *scan(out, reversed) {
       let current: Lines;
-      const assembler = new Assembler(out, reading, () => current, reversed);
+      const assembler = new Assembler(out, properties, () => current, reversed);
       const take = dialect.reader(assembler);
       for await (current of text.batches()) {
         for (let line; (line = current.next()) !== undefined;) take(line, current);

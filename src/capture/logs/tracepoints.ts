@@ -13,7 +13,7 @@ const PROTOCOL =
 /** I2C_M_TEN, and the flags that change the waveform. */
 const MANGLED = 0x7810;
 
-interface Asked {
+interface TracedMessage {
   readonly address: number;
   readonly read: boolean;
   /** Undefined for a read, until its reply. */
@@ -30,10 +30,10 @@ function bytesIn(rest: string): number[] | undefined {
 }
 
 /** The messages that an SMBus call is made of. An I²C block's count is not sent. */
-function smbusMessages(kind: string, rest: string): Asked[] {
+function smbusMessages(kind: string, rest: string): TracedMessage[] {
   const address = fieldOf(rest, 'a', 16);
   const command = [fieldOf(rest, 'c', 16)];
-  const read: Asked = { address, read: true, bytes: undefined };
+  const read: TracedMessage = { address, read: true, bytes: undefined };
   if (/ QUICK\b/.test(rest)) return [{ address, read: kind === 'read', bytes: [] }];
   if (/ BYTE\b/.test(rest))
     return [kind === 'read' ? read : { address, read: false, bytes: command }];
@@ -48,7 +48,7 @@ const smbusData = (rest: string): number[] | undefined =>
 
 /** One transfer at a time, on one bus. */
 class Transfer {
-  private messages: Asked[] = [];
+  private messages: TracedMessage[] = [];
   private beganNs = 0;
   private mangled = false;
 
@@ -62,8 +62,8 @@ class Transfer {
       return this.end(fieldOf(rest, '(?:ret|res)'), fieldOf(rest, 'n'), timeNs);
     const index = Number(/^#(\d+)/.exec(rest)?.[1] ?? NaN);
     if (kind === 'reply') {
-      const asked = layer === 'smbus' ? messages.at(-1) : messages[index];
-      if (asked) asked.bytes = layer === 'smbus' ? smbusData(rest) : bytesIn(rest);
+      const traced = layer === 'smbus' ? messages.at(-1) : messages[index];
+      if (traced) traced.bytes = layer === 'smbus' ? smbusData(rest) : bytesIn(rest);
       return;
     }
     if (layer === 'smbus' || index === 0 || messages.length === 0) this.begin(timeNs);
@@ -144,7 +144,7 @@ export function tracepoints(text: TextFile): Dialect | undefined {
     timed: found.every((line) => TIME.test(line)),
     addressBits: 7,
     addressBitsKnown: true,
-    lacks: 'This log has what the driver asked for and was told, and not what was on the wires.',
+    lacks: 'This log has what the driver traced for and was told, and not what was on the wires.',
     reader,
   };
 }

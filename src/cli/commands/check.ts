@@ -4,7 +4,7 @@ import { type CaptureOptions, openCapture } from '../../capture/capture.js';
 import { type Check, prepareCheck } from '../../capture/check/check.js';
 import { settleGuesses, problemsOf } from '../../capture/check/log-guesses.js';
 import { despike } from '../../capture/check/despike.js';
-import type { BoardMaker } from '../../capture/check/guesses.js';
+import type { BoardMaker } from '../../capture/check/guesser.js';
 import { addCaptureOptions } from '../flags/capture.js';
 import { showProgress } from '../progress.js';
 import type { Bus } from '../../i2c/bus.js';

@@ -1,6 +1,6 @@
 import { InputError, quote } from '../../sim/errors.js';
 import type { ReadContext } from '../waveform.js';
-import type { Reading } from './assembler.js';
+import type { LogProperties } from './assembler.js';
 import type { Dialect, Events } from './dialect.js';
 
 const MAX_BUSES = 32;
@@ -31,8 +31,8 @@ class Traffic {
   }
 }
 
-/** A first pass through a log, which finds its buses and how it spells things. */
-export class Survey implements Events {
+/** A first pass through a log, which finds its buses and how it writes addresses and STOPs. */
+export class Prescan implements Events {
   private readonly buses = new Map<string, Traffic>();
   private traffic = new Traffic();
   private lastAddress: number | undefined = undefined;
@@ -72,7 +72,7 @@ export class Survey implements Events {
   leaveOut(): void {}
 
   /** Adds a note for each thing that the log leaves open. */
-  readingOf(dialect: Dialect, context: ReadContext): Reading {
+  propertiesOf(dialect: Dialect, context: ReadContext): LogProperties {
     const [bus, traffic] = this.chosenBus(context) ?? [undefined, this.traffic];
     const { notes, addressBits: given, boardAddresses } = context;
     const { hasStarts, hasAnswers } = traffic;
@@ -80,11 +80,11 @@ export class Survey implements Events {
     const hasStops = traffic.hasStops || hasStarts;
     const certain = dialect.addressBitsKnown ? dialect.addressBits : undefined;
     const shown = certain ?? traffic.evidentBits;
-    const config = shown ?? traffic.bitsFitting(boardAddresses);
-    const addressBits = given ?? config ?? dialect.addressBits;
+    const evident = shown ?? traffic.bitsFitting(boardAddresses);
+    const addressBits = given ?? evident ?? dialect.addressBits;
     const buses = new Set(this.used.map(([name]) => name));
-    const reading = { bus, buses, addressBits, hasStarts, hasStops, hasAnswers };
-    if (traffic.reads.size + traffic.writes.size === 0) return reading;
+    const properties = { bus, buses, addressBits, hasStarts, hasStops, hasAnswers };
+    if (traffic.reads.size + traffic.writes.size === 0) return properties;
     if (dialect.lacks) notes.add(dialect.lacks);
     if (!hasStops)
       notes.add(
@@ -95,10 +95,10 @@ export class Survey implements Events {
     if (given === undefined && certain === undefined)
       notes.add(
         `This export does not say whether its addresses are 7-bit or 8-bit. They were taken as ` +
-          `${addressBits}-bit${config === shown ? '' : ', which fits the board'}; ` +
+          `${addressBits}-bit${evident === shown ? '' : ', which fits the board'}; ` +
           `--address-bits ${addressBits === 7 ? 8 : 7} changes that.`,
       );
-    return reading;
+    return properties;
   }
 
   private get used(): [string, Traffic][] {
@@ -108,14 +108,14 @@ export class Survey implements Events {
   private chosenBus({ logBus, boardAddresses, notes }: ReadContext): [string, Traffic] | undefined {
     const all = this.used;
     if (logBus === undefined && all.length < 2) return all[0];
-    const [chosen, rival] = all.filter(([name, traffic]) =>
+    const [chosen, second] = all.filter(([name, traffic]) =>
       logBus === undefined
         ? traffic.bitsFitting(boardAddresses) === 7
         : [logBus, `i2c-${logBus}`].includes(name),
     );
-    if (chosen && logBus === undefined && !rival)
+    if (chosen && logBus === undefined && !second)
       notes.add(`Took the bus ${quote(chosen[0])}, which has the board's addresses.`);
-    if (chosen && !rival) return chosen;
+    if (chosen && !second) return chosen;
     throw new InputError(
       logBus === undefined
         ? 'The log has more than one I²C bus.'

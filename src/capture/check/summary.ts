@@ -58,7 +58,7 @@ export class AddressActivity {
 }
 
 /** What a replay must know of the whole capture before it begins. */
-export interface Survey {
+export interface CaptureSummary {
   readonly capture: Capture;
   readonly activity: ReadonlyMap<number, AddressActivity>;
   readonly store: TransactionStore;
@@ -69,8 +69,8 @@ export interface Survey {
   readonly slackNs: number;
 }
 
-/** Reads a capture, for the only time. Close the survey's store when it has been played. */
-export async function surveyOf(capture: Capture): Promise<Survey> {
+/** Reads a capture, for the only time. Close the summary's store when it has been played. */
+export async function summaryOf(capture: Capture): Promise<CaptureSummary> {
   const activity = new Map<number, AddressActivity>();
   const store = new TransactionStore();
   const collector = new Collector(store);

@@ -10,7 +10,7 @@ import { Changes, GAP } from './waveform.js';
 /** Each of so many low times before a glitch must be at least so many samples. */
 const LOWS_BEFORE = 9;
 const MIN_LOW_SAMPLES = 8;
-/** So many changes hold that many low times. */
+/** This many changes hold that many low times. */
 const ENOUGH_CHANGES = 128;
 
 function hasOneSamplePulse({ count, timesNs, levels }: Changes, sampleNs: number): boolean {

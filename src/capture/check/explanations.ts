@@ -1,19 +1,12 @@
 import { POINTER_OPTION } from '../../blocks/registers/memory-map.js';
 import type { Chip } from '../../chips/chip.js';
-import {
-  type Fit,
-  type Guess,
-  type Guesser,
-  historyOf,
-  storedOption,
-  withCells,
-  withOption,
-} from './guesses.js';
+import { type Fit, type Guess, historyOf, storedOption, withCells, withOption } from './guess.js';
+import type { Guesser } from './guesser.js';
 import type { Disagreement } from './disagreements.js';
 import type { Replay } from './replay.js';
 
-/** Another account of a chip, with which the capture was replayed. */
-export interface Remedy {
+/** An option or a starting state with which a chip disagrees less, and the replay that shows it. */
+export interface Explanation {
   readonly chip: string;
   /** Begins a sentence: "With --option ...". */
   readonly text: string;
@@ -23,27 +16,27 @@ export interface Remedy {
 const addressOf = ({ board }: Replay, id: string): number | undefined =>
   board.chips.find((chip) => chip.id === id)?.slave?.device.address;
 
-/** Tries the options that bear on what the chips that disagree did. Keeps those that help. */
-export function findRemedies(played: Replay, fit: Fit, guesser: Guesser): Remedy[] {
-  const { board, disagreements, implausibleStores, faults } = played;
-  const remedies: Remedy[] = [];
+/** For each chip that disagrees, tries the options that the capture touched. Keeps those that help. */
+export function findExplanations(played: Replay, fit: Fit, guesser: Guesser): Explanation[] {
+  const { board, disagreements, implausibleStores, mismatches } = played;
+  const explanations: Explanation[] = [];
   for (const chip of board.chips) {
     const [first] = disagreements.of(chip);
     if (!first && !implausibleStores.some((store) => store.chip === chip.id)) continue;
-    for (const [text, premise] of alternatives(chip, fit, first)) {
+    for (const [text, given] of alternatives(chip, fit, first)) {
       // A chip that is moved to another address is asked nothing, and so proves nothing.
-      if (addressOf(guesser.trial(premise), chip.id) !== chip.slave?.device.address) continue;
-      const replay = guesser.trial(guesser.fit(premise, true).guess);
-      if (replay.play(() => replay.faults >= faults).faults < faults)
-        remedies.push({ chip: chip.id, text, replay });
+      if (addressOf(guesser.trial(given), chip.id) !== chip.slave?.device.address) continue;
+      const replay = guesser.trial(guesser.fit(given, true).guess);
+      if (replay.play(() => replay.mismatches >= mismatches).mismatches < mismatches)
+        explanations.push({ chip: chip.id, text, replay });
     }
   }
-  return remedies.sort((a, b) => a.replay.faults - b.replay.faults);
+  return explanations.sort((a, b) => a.replay.mismatches - b.replay.mismatches);
 }
 
 function* alternatives(
   chip: Chip,
-  { premise: guess, learned }: Fit,
+  { given: guess, learned }: Fit,
   first: Disagreement | undefined,
 ): Generator<[string, Guess]> {
   for (const [name, { values, behaviour }] of Object.entries(chip.definition.options)) {

@@ -6,7 +6,7 @@ import { type Changes, GAP } from './waveform.js';
 /** On a clock that is sampled this finely, a pulse of one sample is no clock. */
 const SAMPLES_IN_A_REAL_PULSE = 3;
 
-/** So many real pulses are counted ahead of any glitches. */
+/** This many real pulses are counted ahead of any glitches. */
 const ENOUGH_REAL = 10_000;
 
 /** Counts the pulses of SCL that last one sample, and so are taken for clocks. */

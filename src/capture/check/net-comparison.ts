@@ -1,4 +1,4 @@
-/** Holds the samples of one channel against the band of the twin's net. */
+/** Compares the samples of one channel with the band of the twin's net. */
 import { ms, us } from '../../sim/units.js';
 import type { Zone } from './net-band.js';
 
@@ -22,10 +22,10 @@ export interface Excursion {
   readonly firstExcess: number;
   lastExcess: number;
   /** It kept between where the twin's net had been and where that went. */
-  onItsWay: boolean;
+  settling: boolean;
 }
 
-export class NetTrial {
+export class NetComparison {
   readonly excursions: Excursion[] = [];
   /** For how long the channel agreed with a net that was at rest. */
   agreedNs = 0;
@@ -63,13 +63,13 @@ export class NetTrial {
     for (let { fromNs } = this.sum; fromNs < toNs;) {
       while ((zones[this.zone + 1]?.fromNs ?? Infinity) <= fromNs) this.zone++;
       const untilNs = Math.min(toNs, zones[this.zone + 1]?.fromNs ?? Infinity);
-      this.judge(fromNs, untilNs, value, zones[this.zone] as Zone);
+      this.compare(fromNs, untilNs, value, zones[this.zone] as Zone);
       fromNs = untilNs;
     }
     this.sum = { fromNs: toNs, area: 0 };
   }
 
-  private judge(fromNs: number, toNs: number, value: number, zone: Zone): void {
+  private compare(fromNs: number, toNs: number, value: number, zone: Zone): void {
     const { least, most } = zone;
     const excess = this.excessOver(zone, value);
     if (this.open && this.open.zone !== zone) this.close(false);
@@ -86,12 +86,12 @@ export class NetTrial {
       area: 0,
       firstExcess: excess,
       lastExcess: excess,
-      onItsWay: true,
+      settling: true,
     };
     this.open.toNs = toNs;
     this.open.area += value * (toNs - fromNs);
     this.open.lastExcess = excess;
-    this.open.onItsWay &&= this.excessOver(this.zones[this.zone - 1] ?? zone, value) <= 0;
+    this.open.settling &&= this.excessOver(this.zones[this.zone - 1] ?? zone, value) <= 0;
   }
 
   private excessOver({ least, most }: Zone, value: number): number {
@@ -104,7 +104,7 @@ export class NetTrial {
     if (!open) return;
     const { fromNs, toNs, zone, firstExcess, lastExcess } = open;
     const nearing = recovered || firstExcess - lastExcess > this.toleranceAt(zone.most);
-    const lags = fromNs === zone.fromNs && zone.least === zone.most && nearing && open.onItsWay;
+    const lags = fromNs === zone.fromNs && zone.least === zone.most && nearing && open.settling;
     if (toNs - fromNs >= (lags ? Math.max(SETTLING_NS, 2 * this.sampleNs) : SHORTEST_NS))
       this.excursions.push(open);
   }
