@@ -13,12 +13,12 @@ enum {
   EVENT_APPLIED = 0x5000,
   EVENT_ASK_ACK = 0x6000,
   EVENT_ASK_BYTE = 0x7000,
-  EVENT_GAVE_UP = 0x8000,
+  EVENT_STRETCH_TIMEOUT = 0x8000,
   EVENT_OVERRUN = 0x9000,
 };
 // Added to the code of a START, STOP or byte: which of the nine bits the bridge meant to pull low.
-#define EVENT_MEANT_ACK (1u << 16)
-#define EVENT_MEANT_BYTE(byte) ((uint32_t)(uint8_t) ~(byte) << 17)
+#define EVENT_PULLED_ACK (1u << 16)
+#define EVENT_PULLED_BYTE(byte) ((uint32_t)(uint8_t) ~(byte) << 17)
 
 #define EVENTS_KEPT 16384u
 

@@ -14,12 +14,12 @@
 #define BRIEF_UPDATE_WORDS 2u
 
 // With interrupts masked.
-static void let_go(void) {
+static void release_bus(void) {
   bus.phase = IDLE;
-  bus.later = bus.later_end;
-  bus.meant = 0;
-  question.kind = 0;
-  bus.holder = NULL;
+  bus.deferred = bus.deferred_end;
+  bus.pulled = 0;
+  request.kind = 0;
+  bus.stretcher = NULL;
   wires_discard_answer();
   wires_pull_sda(false);
   wires_pull_scl(false);
@@ -27,7 +27,7 @@ static void let_go(void) {
 
 // After a download or a power-up every chip is due, and a START has no time for them all. So an
 // idle bus is used to skip those whose rules would do nothing.
-static void excuse_idle_chips(void) {
+static void skip_idle_chips(void) {
   for (chip *each = chips; each < &chips[chip_count] && (start_due | stop_due); each++) {
     mask_interrupts();
     if (bus.count == NO_TRANSFER && start_due & each->bit &&
@@ -55,7 +55,7 @@ void housekeeping_stop(void) {
   }
   mask_interrupts();
   bus.running = bus.stopping = false;
-  let_go();
+  release_bus();
   unmask_interrupts();
   storing = 0;
 }
@@ -67,8 +67,8 @@ void housekeeping_start(void) {
     if (!chips[index].stretched) rules_note_change(&chips[index]);
   }
   bus.count = NO_TRANSFER;
-  bus.bits = bus.meant = bus.deaf = 0;
-  excuse_idle_chips();
+  bus.bits = bus.pulled = bus.ignores_start = 0;
+  skip_idle_chips();
   wires_overran();
   events_restart();
   mask_interrupts();
@@ -88,7 +88,7 @@ static bool begin_change(bool brief) {
   bool stalled = refused && refused_at_event == event_count;
   bool overdue = stalled && time_us - refused_since_us > MAX_DEFERRAL_US;
   mask_interrupts();
-  bool held = question.kind || bus.holder;
+  bool held = request.kind || bus.stretcher;
   refused = (bus.count > 3 || (bus.phase == SENDING && !brief)) && !held && !overdue;
   if (!refused) return true;
   unmask_interrupts();
@@ -110,12 +110,12 @@ bool housekeeping_update(const update *change) {
   if (change->length > 0) return patch(change);
   chip *target = change->target;
   bool moves = target->address != change->address;
-  bool ends_sending = change->drop && bus.engaged == target;
+  bool ends_sending = change->drop && bus.selected == target;
   if (!begin_change(ends_sending || (change->words <= BRIEF_UPDATE_WORDS && !moves))) return false;
   if (change->drop) {
     bus.missed |= target->bit;
     rules_drop_page(target);
-    if (bus.phase > ADDRESS && bus.engaged == target) let_go();
+    if (bus.phase > ADDRESS && bus.selected == target) release_bus();
   }
   for (uint32_t word = 0; word < change->words; word++) {
     uint32_t kept = target->cells.words[word] & change->keep.words[word];
@@ -136,21 +136,21 @@ bool housekeeping_update(const update *change) {
 }
 
 void housekeeping_answer(uint32_t index, uint32_t value) {
-  if (!question.kind || index != question.index) return;
-  // The state machine must have finished with SDA after the fall, and SCL is not going anywhere.
+  if (!request.kind || index != request.index) return;
+  // The state machine must have finished with SDA after the fall, and SCL is still held low.
   pause_us(1);
-  if (question.kind == EVENT_ASK_BYTE) {
+  if (request.kind == EVENT_ASK_BYTE) {
     bus.sending = value;
-    bus.meant = EVENT_MEANT_BYTE(value);
+    bus.pulled = EVENT_PULLED_BYTE(value);
     wires_pull_sda(!(value & 0x80));
     send_bit_after_next(0);
   } else if (value) {
-    bus.meant = EVENT_MEANT_ACK;
+    bus.pulled = EVENT_PULLED_ACK;
     wires_pull_sda(true);
   } else {
     bus.phase = IDLE;
   }
-  question.kind = 0;
+  request.kind = 0;
   pause_us(1);  // Data set-up time.
   wires_pull_scl(false);
 }
@@ -168,36 +168,36 @@ static void end_store(uint32_t index) {
   unmask_interrupts();
 }
 
-static void give_up(void) {
+static void abort_stretch(void) {
   mask_interrupts();
-  events_add(EVENT_GAVE_UP);
-  let_go();
+  events_add(EVENT_STRETCH_TIMEOUT);
+  release_bus();
   unmask_interrupts();
 }
 
-// Lets go of SCL once the store has ended. If only the host can say when that is, not forever.
-static void tend_hold(void) {
+// Releases SCL once the store has ended. If only the host knows when that is, there is a timeout.
+static void poll_stretch(void) {
   static uint32_t needs_host_since_us;
-  const chip *holder = bus.holder;
-  if (!holder || storing & holder->bit) needs_host_since_us = now_us();
-  if (!holder) return;
-  if (holder->cells.bytes[CELL_BUSY]) {
-    if (now_us() - needs_host_since_us > MAX_STRETCH_US) give_up();
+  const chip *stretcher = bus.stretcher;
+  if (!stretcher || storing & stretcher->bit) needs_host_since_us = now_us();
+  if (!stretcher) return;
+  if (stretcher->cells.bytes[CELL_BUSY]) {
+    if (now_us() - needs_host_since_us > MAX_STRETCH_US) abort_stretch();
     return;
   }
   pause_us(1);  // The state machine must have finished with the fall.
-  if (bus.phase == TURNING) {
+  if (bus.phase == TURNAROUND) {
     // What it has to send may have changed meanwhile.
     wires_discard_answer();
-    choose_byte_to_send(holder);
+    choose_byte_to_send(stretcher);
   }
-  bus.holder = NULL;
+  bus.stretcher = NULL;
   wires_pull_scl(false);
 }
 
-bool housekeeping_keep_time(void) {
-  if (question.kind && now_us() - event_at(question.index)->time_us > MAX_STRETCH_US) give_up();
-  if (bus.running) excuse_idle_chips();
+bool housekeeping_poll_timers(void) {
+  if (request.kind && now_us() - event_at(request.index)->time_us > MAX_STRETCH_US) abort_stretch();
+  if (bus.running) skip_idle_chips();
   bool soon = false;
   for (uint32_t index = 0, timed = storing; timed != 0; index++, timed >>= 1) {
     if (!(timed & 1)) continue;
@@ -205,6 +205,6 @@ bool housekeeping_keep_time(void) {
     if (left_us <= 0) end_store(index);
     if (left_us <= (int32_t)TICK_US) soon = true;
   }
-  tend_hold();
+  poll_stretch();
   return soon;
 }

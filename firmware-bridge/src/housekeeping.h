@@ -22,9 +22,9 @@ typedef struct {
 void housekeeping_start(void);
 // Lets a transfer end, then lets go of both wires and answers nothing.
 void housekeeping_stop(void);
-// Returns false if this is a bad moment, and it must be tried again.
+// Returns false if the bus is at a point where it cannot be applied, and it must be tried again.
 bool housekeeping_update(const update *change);
-// The host's answer to the question with this event index: 1 to ACK, or the byte to send.
-void housekeeping_answer(uint32_t question, uint32_t value);
-// Ends stores and stretches that have had their time. Returns whether one is due within a tick.
-bool housekeeping_keep_time(void);
+// The host's answer to the request with this event index: 1 to ACK, or the byte to send.
+void housekeeping_answer(uint32_t request, uint32_t value);
+// Ends the stores and stretches that have expired. Returns whether one is due within a tick.
+bool housekeeping_poll_timers(void);

@@ -31,7 +31,7 @@ enum {
 };
 
 static struct {
-  enum { FINISHED, REPLYING, TAKING_LINE_CODING, CONFIRMING } stage;
+  enum { FINISHED, DATA_IN_STAGE, RECEIVING_LINE_CODING, STATUS_IN } stage;
   const uint8_t *reply;
   uint32_t reply_left, toggle;
   uint8_t address;
@@ -70,19 +70,19 @@ static void send_more_reply(void) {
   control.reply_left -= count;
 }
 
-static void reply(const void *bytes, uint32_t count, uint32_t asked) {
-  control.stage = REPLYING;
+static void reply(const void *bytes, uint32_t count, uint32_t requested) {
+  control.stage = DATA_IN_STAGE;
   control.reply = bytes;
-  control.reply_left = count < asked ? count : asked;
+  control.reply_left = count < requested ? count : requested;
   send_more_reply();
 }
 
-static void confirm(void) {
-  control.stage = CONFIRMING;
+static void acknowledge(void) {
+  control.stage = STATUS_IN;
   arm(CONTROL_IN, USB_BUFFER_FULL | USB_BUFFER_DATA1);
 }
 
-static void refuse(void) {
+static void stall(void) {
   USB_EP_STALL_ARM = USB_STALL_EP0_BOTH;
   USB_BUFFER_CONTROL(CONTROL_IN) = USB_BUFFER_STALL;
   USB_BUFFER_CONTROL(CONTROL_OUT) = USB_BUFFER_STALL;
@@ -127,29 +127,29 @@ static void make_serial_number(void) {
   device_descriptor[SERIAL_NUMBER_AT] = SERIAL_NUMBER;
 }
 
-static void describe(uint32_t which, uint32_t asked) {
+static void send_descriptor(uint32_t which, uint32_t requested) {
   switch (which) {
     case DEVICE << 8:
-      return reply(device_descriptor, sizeof device_descriptor, asked);
+      return reply(device_descriptor, sizeof device_descriptor, requested);
     case CONFIGURATION << 8:
-      return reply(configuration_descriptor, sizeof configuration_descriptor, asked);
+      return reply(configuration_descriptor, sizeof configuration_descriptor, requested);
     case STRING << 8 | LANGUAGES:
-      return reply(languages, sizeof languages, asked);
+      return reply(languages, sizeof languages, requested);
     case STRING << 8 | MANUFACTURER:
-      return reply(manufacturer, sizeof manufacturer, asked);
+      return reply(manufacturer, sizeof manufacturer, requested);
     case STRING << 8 | PRODUCT:
-      return reply(product, sizeof product, asked);
+      return reply(product, sizeof product, requested);
     case STRING << 8 | SERIAL_NUMBER:
-      return serial_number[0] ? reply(serial_number, sizeof serial_number, asked) : refuse();
+      return serial_number[0] ? reply(serial_number, sizeof serial_number, requested) : stall();
     default:
-      return refuse();
+      return stall();
   }
 }
 
 static void on_setup(void) {
   volatile uint8_t *setup = BUFFER(SETUP_AT);
   uint32_t value = setup[2] | setup[3] << 8;
-  uint32_t asked = setup[6] | setup[7] << 8;
+  uint32_t requested = setup[6] | setup[7] << 8;
   USB_BUFFER_CONTROL(CONTROL_IN) = 0;
   USB_BUFFER_CONTROL(CONTROL_OUT) = 0;
   USB_BUFF_STATUS = DONE(CONTROL_IN) | DONE(CONTROL_OUT);
@@ -157,51 +157,51 @@ static void on_setup(void) {
   control.toggle = USB_BUFFER_DATA1;
   switch ((setup[0] & ~RECIPIENT_BITS) << 8 | setup[1]) {
     case GET_DESCRIPTOR:
-      return describe(value, asked);
+      return send_descriptor(value, requested);
     case GET_STATUS:
-      return reply(zeros, 2, asked);
+      return reply(zeros, 2, requested);
     case GET_INTERFACE:
-      return reply(zeros, 1, asked);
+      return reply(zeros, 1, requested);
     case GET_CONFIGURATION:
-      return reply(&configuration, 1, asked);
+      return reply(&configuration, 1, requested);
     case GET_LINE_CODING:
-      return reply(line_coding, sizeof line_coding, asked);
+      return reply(line_coding, sizeof line_coding, requested);
     case SET_LINE_CODING:
-      control.stage = TAKING_LINE_CODING;
+      control.stage = RECEIVING_LINE_CODING;
       return arm(CONTROL_OUT, USB_BUFFER_DATA1 | PACKET_BYTES);
     case SET_ADDRESS:
       control.address = value & 0x7f;
-      return confirm();
+      return acknowledge();
     case SET_CONFIGURATION:
       configure(value);
-      return confirm();
+      return acknowledge();
     case CLEAR_FEATURE:
       restart_endpoint(setup[4]);
-      return confirm();
+      return acknowledge();
     case SET_CONTROL_LINE_STATE:
-      return confirm();
+      return acknowledge();
     default:
-      return refuse();
+      return stall();
   }
 }
 
 static void on_control_sent(void) {
-  if (control.stage == CONFIRMING) {
+  if (control.stage == STATUS_IN) {
     // A new address counts only once its request has been confirmed from the old one.
     USB_ADDR_ENDP = control.address;
-  } else if (control.stage == REPLYING && control.reply_left > 0) {
+  } else if (control.stage == DATA_IN_STAGE && control.reply_left > 0) {
     send_more_reply();
-  } else if (control.stage == REPLYING) {
+  } else if (control.stage == DATA_IN_STAGE) {
     arm(CONTROL_OUT, USB_BUFFER_DATA1);
   }
 }
 
 static void on_control_received(void) {
-  if (control.stage != TAKING_LINE_CODING) return;
+  if (control.stage != RECEIVING_LINE_CODING) return;
   for (size_t index = 0; index < sizeof line_coding; index++) {
     line_coding[index] = BUFFER(CONTROL_AT)[index];
   }
-  confirm();
+  acknowledge();
 }
 
 void link_poll(void) {

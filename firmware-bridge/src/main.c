@@ -20,9 +20,9 @@ NOT_ZEROED static uint8_t image[IMAGE_BYTES];
 // The number that the host gave to this download; 0 while there are no chips.
 static uint32_t session;
 static update pending;
-static bool update_waits;
+static bool update_pending;
 
-static void say_hello(void) {
+static void send_hello(void) {
   line_begin('h');
   line_add(PROTOCOL_VERSION);
   line_add(BUILD);
@@ -35,7 +35,7 @@ static status stop(void) {
   housekeeping_stop();
   wires_play_master(BOTH_RELEASED);
   session = 0;
-  update_waits = false;
+  update_pending = false;
   return OK;
 }
 
@@ -59,7 +59,7 @@ static status go(const uint32_t *numbers, uint32_t count) {
 
 // chip drop address store-time (cell value)...
 static status change(const uint32_t *numbers, uint32_t count) {
-  if (session == 0 || update_waits) return NOT_NOW;
+  if (session == 0 || update_pending) return NOT_NOW;
   if (count < 4 || count % 2 != 0) return MALFORMED;
   if (numbers[0] >= chip_count || numbers[2] >= ADDRESSES) return MALFORMED;
   pending.target = &chips[numbers[0]];
@@ -77,13 +77,13 @@ static status change(const uint32_t *numbers, uint32_t count) {
     pending.keep.bytes[numbers[index]] = 0;
     pending.set.bytes[numbers[index]] = numbers[index + 1];
   }
-  update_waits = true;
+  update_pending = true;
   return OK;
 }
 
 // chip array offset byte...
 static status patch(const uint32_t *numbers, uint32_t count) {
-  if (session == 0 || update_waits) return NOT_NOW;
+  if (session == 0 || update_pending) return NOT_NOW;
   if (count < 4 || count - 3 > MAX_PATCH_BYTES) return MALFORMED;
   if (numbers[0] >= chip_count || numbers[1] >= MAX_ARRAYS) return MALFORMED;
   const array *into = &chips[numbers[0]].arrays[numbers[1]];
@@ -91,11 +91,11 @@ static status patch(const uint32_t *numbers, uint32_t count) {
   pending.into = &into->bytes[numbers[2]];
   pending.length = count - 3;
   for (uint32_t at = 0; at < pending.length; at++) pending.set.bytes[at] = numbers[3 + at];
-  update_waits = true;
+  update_pending = true;
   return OK;
 }
 
-// question value
+// request value
 static status answer(const uint32_t *numbers, uint32_t count) {
   if (count != 2) return MALFORMED;
   housekeeping_answer(numbers[0], numbers[1]);
@@ -112,7 +112,7 @@ static uint32_t play_master(const uint32_t *numbers, uint32_t count) {
 }
 
 // Returns a status, or the result of a command that has one.
-static uint32_t carry_out(char kind, const uint32_t *numbers, uint32_t count) {
+static uint32_t execute(char kind, const uint32_t *numbers, uint32_t count) {
   switch (kind) {
     case 'X':
       return stop();
@@ -134,16 +134,16 @@ static uint32_t carry_out(char kind, const uint32_t *numbers, uint32_t count) {
 }
 
 // A command that comes again with the same tag, because its reply was lost, is not done twice.
-static void obey(const line *command) {
+static void handle_command(const line *command) {
   static uint32_t last_tag;
   static uint32_t last_result;
-  if (command->kind == 'H') return say_hello();
-  // A terminal driver may echo our own lines, whose letters are small.
+  if (command->kind == 'H') return send_hello();
+  // A terminal driver may echo our own lines, whose letters are lower case.
   if (command->kind > 'Z' || command->count == 0) return;
   if (command->kind == 'F') return events_send_from(command->numbers[0]);
   uint32_t tag = command->numbers[0];
   if (tag != last_tag || command->kind == 'X') {
-    last_result = carry_out(command->kind, &command->numbers[1], command->count - 1);
+    last_result = execute(command->kind, &command->numbers[1], command->count - 1);
   }
   last_tag = tag;
   line_begin('k');
@@ -159,7 +159,7 @@ static void report(void) {
     events_report();
   } else if (now_us() - hello_us >= HELLO_US) {
     hello_us = now_us();
-    say_hello();
+    send_hello();
   }
   line_flush();
 }
@@ -172,9 +172,9 @@ int main(void) {
     while (!work_waiting) wait_for_event();
     work_waiting = false;
     link_poll();
-    for (const line *command; (command = line_receive());) obey(command);
-    if (update_waits && housekeeping_update(&pending)) update_waits = false;
-    if (housekeeping_keep_time() || update_waits) work_waiting = true;
+    for (const line *command; (command = line_receive());) handle_command(command);
+    if (update_pending && housekeeping_update(&pending)) update_pending = false;
+    if (housekeeping_poll_timers() || update_pending) work_waiting = true;
     report();
   }
 }

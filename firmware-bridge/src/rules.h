@@ -85,10 +85,10 @@ INLINE const rule *rules_choose_read(const chip *owner) {
 
 INLINE bool rules_is_idle(const rule *chosen) { return chosen->then == chosen->on_ack; }
 
-INLINE void rules_do_then(chip *owner, const rule *chosen) {
+INLINE void rules_apply_then(chip *owner, const rule *chosen) {
   if (!rules_is_idle(chosen)) rules_apply(owner, chosen->then, chosen->on_ack);
 }
 
-INLINE void rules_do_on_ack(chip *owner, const rule *chosen) {
+INLINE void rules_apply_on_ack(chip *owner, const rule *chosen) {
   if (chosen->on_ack != chosen->end) rules_apply(owner, chosen->on_ack, chosen->end);
 }

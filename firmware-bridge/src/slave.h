@@ -8,7 +8,7 @@
 #define JUST_STARTED (-1)
 #define NO_TRANSFER (-2)
 
-typedef enum { IDLE, ADDRESS, RECEIVING, TURNING, SENDING } phase;
+typedef enum { IDLE, ADDRESS, RECEIVING, TURNAROUND, SENDING } phase;
 
 // The ACK must be on the wire too soon after the eighth bit to be decided then, so the work is
 // spread: after the sixth bit the cells are tested, after the seventh an ACK is worked out for
@@ -21,18 +21,19 @@ typedef struct {
   int32_t count;
   uint32_t bits;
   // The chip that is addressed, and its rules for the next byte.
-  chip *engaged;
+  chip *selected;
   const list *rules;
   // Each of these has one entry for each value of a bit that has yet to come.
   rule_set allowed[2], chosen[2];
   const rule *answering, *reading;
   // The effects of a read that have yet to be done.
-  const effect *later, *later_end;
-  uint32_t meant;
+  const effect *deferred, *deferred_end;
+  // Which bits of this byte the bridge has pulled low, as an event has them.
+  uint32_t pulled;
   // The chips that did not see the last START, and those whose rules say that they see none.
-  uint32_t missed, deaf;
+  uint32_t missed, ignores_start;
   // The chip that is holding SCL until its store ends, if any.
-  chip *volatile holder;
+  chip *volatile stretcher;
 } bus_state;
 
 extern bus_state bus;
@@ -40,15 +41,16 @@ extern bus_state bus;
 // The event that SCL is being held for, if `kind` is not 0.
 typedef struct {
   uint32_t kind, index;
-} question_state;
+} host_request;
 
-extern volatile question_state question;
+extern volatile host_request request;
 
 void slave_interrupt(void);
 
 INLINE const rule *choose_start_rule(const chip *owner) {
   const rule *chosen = rules_choose(owner->start);
-  bus.deaf = chosen->reply != REPLY_ACK ? bus.deaf | owner->bit : bus.deaf & ~owner->bit;
+  bus.ignores_start =
+      chosen->reply != REPLY_ACK ? bus.ignores_start | owner->bit : bus.ignores_start & ~owner->bit;
   return chosen;
 }
 

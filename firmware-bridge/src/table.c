@@ -5,7 +5,7 @@
 #include "rules.h"
 #include "system.h"
 
-#define MAX_RULES_IN_A_LIST 32u
+#define MAX_RULES_PER_LIST 32u
 #define BITS_TO_SPREAD_OVER 7
 #define MAX_LISTS 128u
 #define MAX_BYTE_LISTS 64u
@@ -31,56 +31,56 @@ NOT_ZEROED static rule rules[MAX_RULES];
 NOT_ZEROED static effect effects[MAX_EFFECTS];
 IN_SCRATCH static page_buffer pages[MAX_CHIPS];
 
-// After a fault the reader gives zeros, so that parsing ends soon and stays within every array.
+// After an error the reader gives zeros, so that parsing ends soon and stays within every array.
 static struct {
   uint8_t *next, *end;
-  bool faulty;
+  bool invalid;
   uint32_t lists, byte_indexes, tests, rules, effects;
 } reader;
 
-static uint8_t take_below(uint32_t limit) {
-  if (reader.next == reader.end || *reader.next >= limit) reader.faulty = true;
-  return reader.faulty ? 0 : *reader.next++;
+static uint8_t parse_below(uint32_t limit) {
+  if (reader.next == reader.end || *reader.next >= limit) reader.invalid = true;
+  return reader.invalid ? 0 : *reader.next++;
 }
 
-static uint8_t take_byte(void) { return take_below(256); }
+static uint8_t parse_byte(void) { return parse_below(256); }
 
-static uint32_t take_word(void) {
+static uint32_t parse_word(void) {
   uint32_t word = 0;
-  for (uint32_t shift = 0; shift < 32; shift += 8) word |= (uint32_t)take_byte() << shift;
+  for (uint32_t shift = 0; shift < 32; shift += 8) word |= (uint32_t)parse_byte() << shift;
   return word;
 }
 
-// Takes a count of things, for which a pool must have room.
-static uint32_t take_count(uint32_t used, uint32_t capacity) {
-  return take_below(capacity - used + 1);
+// Reads a count of items, for which a pool must have room.
+static uint32_t parse_count(uint32_t used, uint32_t capacity) {
+  return parse_below(capacity - used + 1);
 }
 
 static const uint8_t *operand(chip *owner, uint32_t cell, bool incoming) {
   return incoming && cell == CELL_BYTE ? &candidate_byte : &owner->cells.bytes[cell];
 }
 
-static void take_tests(chip *owner, bool incoming) {
-  for (uint32_t left = take_count(reader.tests, MAX_TESTS); left > 0; left--) {
-    test *made = &tests[reader.tests++];
-    made->left = operand(owner, take_below(CELLS), incoming);
-    made->shift = take_below(8);
-    made->mask = take_byte();
-    bool against_cell = take_below(2);
-    made->constant = take_below(against_cell ? CELLS : 256);
-    made->right = against_cell ? operand(owner, made->constant, incoming) : &made->constant;
-    made->pass_if_equal = take_word();
-    made->pass_if_different = take_word();
+static void parse_tests(chip *owner, bool incoming) {
+  for (uint32_t left = parse_count(reader.tests, MAX_TESTS); left > 0; left--) {
+    test *entry = &tests[reader.tests++];
+    entry->left = operand(owner, parse_below(CELLS), incoming);
+    entry->shift = parse_below(8);
+    entry->mask = parse_byte();
+    bool against_cell = parse_below(2);
+    entry->constant = parse_below(against_cell ? CELLS : 256);
+    entry->right = against_cell ? operand(owner, entry->constant, incoming) : &entry->constant;
+    entry->pass_if_equal = parse_word();
+    entry->pass_if_different = parse_word();
   }
 }
 
 // Tests of the byte against constants become an index, and give their room back.
-static const rule_set *take_byte_index(chip *owner) {
-  if (reader.byte_indexes == MAX_BYTE_LISTS) reader.faulty = true;
-  if (reader.faulty) return NULL;
+static const rule_set *parse_byte_index(chip *owner) {
+  if (reader.byte_indexes == MAX_BYTE_LISTS) reader.invalid = true;
+  if (reader.invalid) return NULL;
   rule_set *index = byte_indexes[reader.byte_indexes++];
   uint32_t first = reader.tests;
-  take_tests(owner, true);
+  parse_tests(owner, true);
   for (uint32_t byte = 0; byte < 256; byte++) {
     candidate_byte = byte;
     index[byte] = rules_passing(&tests[first], &tests[reader.tests], UINT32_MAX);
@@ -89,65 +89,66 @@ static const rule_set *take_byte_index(chip *owner) {
   return index;
 }
 
-static const effect *take_effects(void) {
-  for (uint32_t left = take_count(reader.effects, MAX_EFFECTS); left > 0; left--) {
-    effect *made = &effects[reader.effects++];
-    made->kind = take_below(EFFECT_KINDS);
-    made->to = take_below(CELLS);
-    made->from = take_below(CELLS);
-    made->shift = take_below(8);
-    made->limit = take_byte();
-    made->value = take_byte();
-    bool indexed = made->kind == EFFECT_FETCH || made->kind == EFFECT_PUT;
-    if (indexed && (made->shift >= MAX_ARRAYS || made->limit >= MAX_ARRAYS)) reader.faulty = true;
+static const effect *parse_effects(void) {
+  for (uint32_t left = parse_count(reader.effects, MAX_EFFECTS); left > 0; left--) {
+    effect *entry = &effects[reader.effects++];
+    entry->kind = parse_below(EFFECT_KINDS);
+    entry->to = parse_below(CELLS);
+    entry->from = parse_below(CELLS);
+    entry->shift = parse_below(8);
+    entry->limit = parse_byte();
+    entry->value = parse_byte();
+    bool indexed = entry->kind == EFFECT_FETCH || entry->kind == EFFECT_PUT;
+    if (indexed && (entry->shift >= MAX_ARRAYS || entry->limit >= MAX_ARRAYS))
+      reader.invalid = true;
   }
   return &effects[reader.effects];
 }
 
-static void take_rule(rule *made, const list *own_lists, uint32_t list_count) {
-  made->reply = take_below(REPLIES);
-  uint32_t next = take_below(list_count);
-  if (next < LIST_ADDRESSED) reader.faulty = true;
-  made->next = &own_lists[next];
-  made->send_cell = take_below(CELLS + MAX_ARRAYS);
-  made->send_mask = take_byte();
-  made->send_or = take_byte();
-  made->then = &effects[reader.effects];
-  made->on_ack = take_effects();
-  made->end = take_effects();
+static void parse_rule(rule *entry, const list *own_lists, uint32_t list_count) {
+  entry->reply = parse_below(REPLIES);
+  uint32_t next = parse_below(list_count);
+  if (next < LIST_ADDRESSED) reader.invalid = true;
+  entry->next = &own_lists[next];
+  entry->send_cell = parse_below(CELLS + MAX_ARRAYS);
+  entry->send_mask = parse_byte();
+  entry->send_or = parse_byte();
+  entry->then = &effects[reader.effects];
+  entry->on_ack = parse_effects();
+  entry->end = parse_effects();
 }
 
 // Some rule must always match, so no test may fail the last one.
-static void check_catch_all(const list *made, rule_set last) {
+static void check_catch_all(const list *entry, rule_set last) {
   rule_set passing = last;
-  for (const test *each = made->tests; each < made->tests_end; each++) {
+  for (const test *each = entry->tests; each < entry->tests_end; each++) {
     passing &= each->pass_if_equal & each->pass_if_different;
   }
-  for (uint32_t byte = 0; made->by_byte && byte < 256; byte++) passing &= made->by_byte[byte];
-  if (!passing) reader.faulty = true;
+  for (uint32_t byte = 0; entry->by_byte && byte < 256; byte++) passing &= entry->by_byte[byte];
+  if (!passing) reader.invalid = true;
 }
 
-static void take_list(chip *owner, list *own_lists, uint32_t list_count, uint32_t position) {
-  list *made = &own_lists[position];
+static void parse_list(chip *owner, list *own_lists, uint32_t list_count, uint32_t position) {
+  list *entry = &own_lists[position];
   bool takes_bytes = position >= LIST_ADDRESSED;
-  made->by_byte = takes_bytes ? take_byte_index(owner) : NULL;
-  made->tests = &tests[reader.tests];
-  take_tests(owner, false);
-  made->late_tests = &tests[reader.tests];
-  if (takes_bytes) take_tests(owner, true);
-  made->tests_end = &tests[reader.tests];
+  entry->by_byte = takes_bytes ? parse_byte_index(owner) : NULL;
+  entry->tests = &tests[reader.tests];
+  parse_tests(owner, false);
+  entry->late_tests = &tests[reader.tests];
+  if (takes_bytes) parse_tests(owner, true);
+  entry->tests_end = &tests[reader.tests];
 
-  uint32_t count = take_count(reader.rules, MAX_RULES);
-  if (count == 0 || count > MAX_RULES_IN_A_LIST) reader.faulty = true;
-  if (reader.faulty) return;
-  made->rules = &rules[reader.rules];
-  made->acking = 0;
+  uint32_t count = parse_count(reader.rules, MAX_RULES);
+  if (count == 0 || count > MAX_RULES_PER_LIST) reader.invalid = true;
+  if (reader.invalid) return;
+  entry->rules = &rules[reader.rules];
+  entry->acking = 0;
   for (uint32_t index = 0; index < count; index++) {
     rule *each = &rules[reader.rules++];
-    take_rule(each, own_lists, list_count);
-    if (each->reply != REPLY_NACK) made->acking |= 1u << index;
+    parse_rule(each, own_lists, list_count);
+    if (each->reply != REPLY_NACK) entry->acking |= 1u << index;
   }
-  check_catch_all(made, 1u << (count - 1));
+  check_catch_all(entry, 1u << (count - 1));
 }
 
 static bool may_send_first(const chip *owner, const list *read) {
@@ -161,64 +162,64 @@ static bool may_send_first(const chip *owner, const list *read) {
   return owner->arrays[0].size > 0 && first->send_cell >= CELLS;
 }
 
-static void take_offsets(chip *made, bool several) {
-  made->offset_count = several ? take_count(0, MAX_OFFSETS) : 1;
-  for (uint32_t index = 0; index < made->offset_count; index++) {
-    made->offsets[index] = several ? take_below(OFF_THE_BUS) : 0;
+static void parse_offsets(chip *entry, bool several) {
+  entry->offset_count = several ? parse_count(0, MAX_OFFSETS) : 1;
+  for (uint32_t index = 0; index < entry->offset_count; index++) {
+    entry->offsets[index] = several ? parse_below(OFF_THE_BUS) : 0;
   }
 }
 
-static void take_arrays(chip *made) {
-  made->index = &made->cells.bytes[take_below(CELLS - 1)];
-  uint32_t count = take_count(0, MAX_ARRAYS);
+static void parse_arrays(chip *entry) {
+  entry->index = &entry->cells.bytes[parse_below(CELLS - 1)];
+  uint32_t count = parse_count(0, MAX_ARRAYS);
   for (uint32_t index = 0; index < count; index++) {
-    uint32_t size = take_byte();
-    size |= take_byte() << 8;
-    if (size > (uint32_t)(reader.end - reader.next)) reader.faulty = true;
-    if (reader.faulty) return;
-    made->arrays[index] = (array){reader.next, size};
+    uint32_t size = parse_byte();
+    size |= parse_byte() << 8;
+    if (size > (uint32_t)(reader.end - reader.next)) reader.invalid = true;
+    if (reader.invalid) return;
+    entry->arrays[index] = (array){reader.next, size};
     reader.next += size;
   }
 }
 
-static void take_chip(chip *made) {
-  made->address = take_below(ADDRESSES);
-  uint32_t mode = take_below(MODES);
-  made->stretched = mode & MODE_STRETCHED;
-  take_offsets(made, mode & MODE_ADDRESSES);
-  made->index = made->cells.bytes;
-  made->page = &pages[made - chips];
-  rules_drop_page(made);
-  for (uint32_t index = 0; index < MAX_ARRAYS; index++) made->arrays[index].size = 0;
-  if (made->stretched) return;
-  made->store_us = take_word();
-  for (uint32_t cell = 0; cell < CELLS; cell++) made->cells.bytes[cell] = take_byte();
-  if (mode & MODE_ARRAYS) take_arrays(made);
-  uint32_t count = take_count(reader.lists, MAX_LISTS);
-  if (count < FIXED_LISTS) reader.faulty = true;
-  if (reader.faulty) return;
+static void parse_chip(chip *entry) {
+  entry->address = parse_below(ADDRESSES);
+  uint32_t mode = parse_below(MODES);
+  entry->stretched = mode & MODE_STRETCHED;
+  parse_offsets(entry, mode & MODE_ADDRESSES);
+  entry->index = entry->cells.bytes;
+  entry->page = &pages[entry - chips];
+  rules_drop_page(entry);
+  for (uint32_t index = 0; index < MAX_ARRAYS; index++) entry->arrays[index].size = 0;
+  if (entry->stretched) return;
+  entry->store_us = parse_word();
+  for (uint32_t cell = 0; cell < CELLS; cell++) entry->cells.bytes[cell] = parse_byte();
+  if (mode & MODE_ARRAYS) parse_arrays(entry);
+  uint32_t count = parse_count(reader.lists, MAX_LISTS);
+  if (count < FIXED_LISTS) reader.invalid = true;
+  if (reader.invalid) return;
   list *own = &lists[reader.lists];
   reader.lists += count;
-  for (uint32_t position = 0; position < count; position++) take_list(made, own, count, position);
-  made->start = &own[LIST_START];
-  made->stop = &own[LIST_STOP];
-  made->broken = &own[LIST_BROKEN];
-  made->read = &own[LIST_READ];
-  made->addressed = &own[LIST_ADDRESSED];
-  made->sends_first = !reader.faulty && may_send_first(made, made->read);
+  for (uint32_t position = 0; position < count; position++) parse_list(entry, own, count, position);
+  entry->start = &own[LIST_START];
+  entry->stop = &own[LIST_STOP];
+  entry->broken = &own[LIST_BROKEN];
+  entry->read = &own[LIST_READ];
+  entry->addressed = &own[LIST_ADDRESSED];
+  entry->sends_first = !reader.invalid && may_send_first(entry, entry->read);
 }
 
-static void fill_lookup(lookup *made, const list *from) {
+static void fill_lookup(lookup *entry, const list *from) {
   rule_set *by_value = byte_indexes[reader.byte_indexes++];
   for (uint32_t value = 0; value < 256; value++) {
     by_value[value] = UINT32_MAX;
     for (const test *each = from->tests; each != from->tests_end; each++) {
-      if (each->left != made->cell) continue;
+      if (each->left != entry->cell) continue;
       bool equal = (value >> each->shift & each->mask) == each->constant;
       by_value[value] &= equal ? each->pass_if_equal : each->pass_if_different;
     }
   }
-  made->by_value = by_value;
+  entry->by_value = by_value;
 }
 
 // A byte to send is chosen within one clock, which is too short for many tests. Where they compare
@@ -256,12 +257,12 @@ bool table_load(uint8_t *image, uint32_t length) {
   for (uint32_t address = 0; address < ADDRESSES; address++) chip_at[address] = NULL;
   reader.next = image;
   reader.end = image + length;
-  reader.faulty = false;
+  reader.invalid = false;
   reader.lists = reader.byte_indexes = reader.tests = reader.rules = reader.effects = 0;
 
-  uint32_t count = take_count(0, MAX_CHIPS);
-  for (uint32_t index = 0; index < count; index++) take_chip(&chips[index]);
-  if (reader.faulty || reader.next != reader.end) return false;
+  uint32_t count = parse_count(0, MAX_CHIPS);
+  for (uint32_t index = 0; index < count; index++) parse_chip(&chips[index]);
+  if (reader.invalid || reader.next != reader.end) return false;
   for (; chip_count < count; chip_count++) {
     chip *each = &chips[chip_count];
     each->bit = 1u << chip_count;

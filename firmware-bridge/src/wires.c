@@ -7,7 +7,7 @@
 #define IF_SCL_HIGH IF_PIN_HIGH
 #define PULL_LOW (PULL_BY_LEVEL ? PINS : PINDIRS)
 
-// Two looks at a wire are at least 56 ns apart, so no spike of 50 ns is in both.
+// Two samples of a wire are at least 56 ns apart, so no spike of 50 ns is in both.
 #define SPIKE_CYCLES 6
 // Enough for a pad's own weak pull-up to raise a short wire.
 #define SETTLING_US 10u
@@ -28,7 +28,7 @@ static const uint16_t program[] = {
     JMP(IF_X_NOT_Y, MOVED),
     JMP(IF_SCL_HIGH, HIGH),
 
-    // Look at SCL again, report the bit, and hold SDA for over 300 ns before changing it.
+    // Sample SCL again, report the bit, and hold SDA for over 300 ns before changing it.
     [FALLING] = SET(X, 0) | DELAY(SPIKE_CYCLES - 1),
     JMP(IF_SCL_HIGH, HIGH),
     MOV(ISR, Y),
@@ -39,7 +39,7 @@ static const uint16_t program[] = {
     OUT_BIT(NOTHING),
     [DRIVE] = OUT_BIT(PULL_LOW),
 
-    // Wait for SCL, and take SDA when two looks agree. If SCL has gone again, wrap to LOW.
+    // Wait for SCL, and take SDA when two samples agree. If SCL has fallen again, wrap to LOW.
     [LOW] = WAIT_FOR_HIGH(SCL_PIN),
     MOV(OSR, PINS),
     OUT_BIT(Y) | DELAY(SPIKE_CYCLES - 1),
@@ -63,7 +63,7 @@ static const uint16_t program[] = {
 #define PROGRAM_LENGTH (sizeof program / sizeof program[0])
 _Static_assert(PROGRAM_LENGTH <= 32, "a PIO block holds 32 instructions");
 
-// The last two machines never run. They only lend the CPU their SET pins.
+// The last two machines never run. The CPU only uses their SET instruction.
 enum { BUS_MACHINE, SCL_MACHINE, SDA_MACHINE };
 
 void wires_pull_scl(bool low) { PIO_INSTR(SCL_MACHINE) = SET(PULL_LOW, low); }

@@ -21,27 +21,27 @@ static bool scl_fell(struct bus_watch *watch, bool sda_was_high) {
   int bits = watch->falls++ % CLOCKS_A_BYTE;
   if (watch->falls <= CLOCKS_A_BYTE) watch->address = watch->address << 1 | sda_was_high;
   if (watch->falls == CLOCKS_A_BYTE) return true;
-  if (!watch->engaged || watch->falls < CLOCKS_A_BYTE) return false;
+  if (!watch->acked || watch->falls < CLOCKS_A_BYTE) return false;
   bool reading = watch->address & 1;
   return reading || bits == 8 || bits == 0;
 }
 
 static bool start_or_stop(struct bus_watch *watch, bool stop) {
-  bool engaged = watch->engaged;
+  bool acked = watch->acked;
   watch->falls = stop ? -1 : 0;
-  if (stop) watch->engaged = watch->unsure = false;
-  return engaged;
+  if (stop) watch->acked = watch->uncertain = false;
+  return acked;
 }
 
 bool bus_watch_edge(struct bus_watch *watch, int wires, int64_t now_ns, int64_t widest_filter_ns) {
   int before = watch->wires;
   watch->wires = wires;
-  if (before < 0 || any_faulty(before) || any_faulty(wires)) return watch->unsure = true;
-  bool acts = watch->unsure;
+  if (before < 0 || any_faulty(before) || any_faulty(wires)) return watch->uncertain = true;
+  bool acts = watch->uncertain;
   bool spike = false;
   bool scl_high = BIASTWIN_SCL(wires) == BIASTWIN_1;
   bool scl_moved = BIASTWIN_SCL(wires) != BIASTWIN_SCL(before);
-  watch->engaged |= (wires & BIASTWIN_SDA_HELD) != 0;
+  watch->acked |= (wires & BIASTWIN_SDA_HELD) != 0;
   if (scl_moved) {
     spike = now_ns - watch->scl_moved_ns < widest_filter_ns;
     watch->scl_moved_ns = now_ns;
@@ -53,11 +53,11 @@ bool bus_watch_edge(struct bus_watch *watch, int wires, int64_t now_ns, int64_t 
     /* If both wires move at once, SDA does so while SCL is low. */
     if (scl_high && !scl_moved) acts |= start_or_stop(watch, BIASTWIN_SDA(wires) == BIASTWIN_1);
   }
-  watch->unsure |= spike;
+  watch->uncertain |= spike;
   return acts || spike;
 }
 
 bool bus_watch_addressed(const struct bus_watch *watch, int address) {
-  bool plain = !watch->engaged && !watch->unsure;
+  bool plain = !watch->acked && !watch->uncertain;
   return plain && watch->falls == CLOCKS_A_BYTE && watch->address == address;
 }

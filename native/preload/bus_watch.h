@@ -1,5 +1,5 @@
 /* Follows SCL and SDA just far enough to tell which edges a chip could act on. The rest can reach
- * the twin later, several at a time, and the design will never know. */
+ * the twin later, in a batch, with no effect on the design. */
 #ifndef BIASTWIN_BUS_WATCH_H
 #define BIASTWIN_BUS_WATCH_H
 
@@ -15,12 +15,12 @@ struct bus_watch {
   /* The bits of the address byte so far. */
   uint8_t address;
   /* A chip has ACKed something since the last STOP. */
-  bool engaged;
+  bool acked;
   /* Since the last STOP there has been a pulse that a spike filter may have dropped. */
-  bool unsure;
+  bool uncertain;
 };
 
-#define BUS_WATCH_AT_START ((struct bus_watch){.wires = -1, .falls = -1, .unsure = true})
+#define BUS_WATCH_AT_START ((struct bus_watch){.wires = -1, .falls = -1, .uncertain = true})
 
 /* Takes the wires' new state. Returns whether a chip could act on it. */
 bool bus_watch_edge(struct bus_watch *watch, int wires, int64_t now_ns, int64_t widest_filter_ns);

@@ -16,7 +16,7 @@
 #define HIGHEST_READ_COST_NS NS_PER_MS
 
 /* Interpreters read the clock while they start, and locks read it when threads collide. Neither
- * count is the same from run to run, so so many reads are free. */
+ * count is the same from run to run, so this many reads are free. */
 #define FREE_READS_AT_START 100000
 #define FREE_READS_WITH_THREADS 1000
 
@@ -24,11 +24,11 @@
 #define UPTIME_NS (1000 * NS_PER_S)
 
 static bool left_virtual_time;
-static atomic_bool process_rested;
+static atomic_bool process_has_blocked;
 static atomic_bool process_read_clock;
 
 static THREAD_LOCAL int64_t own_time_ns;
-/* Since the thread last rested. */
+/* Since the thread last slept or used the board. */
 static THREAD_LOCAL int64_t reads;
 static THREAD_LOCAL int64_t busy_ns;
 
@@ -46,8 +46,8 @@ int64_t thread_time_ns(void) {
   return own_time_ns > twin_ns ? own_time_ns : twin_ns;
 }
 
-void thread_rested(void) {
-  process_rested = true;
+void end_busy_wait(void) {
+  process_has_blocked = true;
   reads = 0;
   busy_ns = 0;
 }
@@ -59,7 +59,7 @@ static int64_t read_cost_ns(void) {
 }
 
 static int64_t free_reads(void) {
-  if (!process_rested) return FREE_READS_AT_START;
+  if (!process_has_blocked) return FREE_READS_AT_START;
   return only_thread() ? 0 : FREE_READS_WITH_THREADS;
 }
 
@@ -68,7 +68,7 @@ static void catch_up(void) {
 }
 
 int64_t read_clock_ns(void) {
-  if (!process_read_clock && !atomic_exchange(&process_read_clock, true) && !process_rested) {
+  if (!process_read_clock && !atomic_exchange(&process_read_clock, true) && !process_has_blocked) {
     link_call(&(struct call){.op = OP_FIRST_CLOCK, .due_ns = thread_time_ns()});
   }
   int64_t now_ns = thread_time_ns();

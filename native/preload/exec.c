@@ -1,4 +1,4 @@
-/* A program that will not load this library is started under the guard: see guard.c. These may be
+/* A program that will not load this library is started under the tracer: see tracer.c. These may be
  * called after vfork, so they allocate nothing. */
 #include "preload.h"
 
@@ -27,7 +27,7 @@ bool has_musl_loader(const char *path) {
   return size > 0 && memmem(head, size, "/ld-musl", 8);
 }
 
-/* src/adapters/linux/guard.ts checks the first program in the same way. */
+/* src/adapters/linux/tracer.ts checks the first program in the same way. */
 static bool loads_library(const char *path, bool is_interpreter) {
   char head[HEAD_BYTES + 1] = {0};
   ssize_t size = read_head(path, head);
@@ -59,7 +59,7 @@ static bool is_cleared(char *const *environment) {
   return !has_variable(environment, "LD_PRELOAD=") && !has_variable(environment, "BIASTWIN_EXEC=");
 }
 
-static bool needs_guard(const char *path, char *const *environment) {
+static bool needs_tracer(const char *path, char *const *environment) {
   if (!path || !twin_page()) return false;
   int saved_errno = errno;
   bool needs =
@@ -81,24 +81,24 @@ static const char *search(const char *name, char found[PATH_MAX]) {
   }
 }
 
-/* Evaluates `start`, in which `guard` and `guarded` are the path and arguments to run instead. */
-#define GUARDED(path, arguments, start)                                                            \
+/* Evaluates `start`, in which `tracer` and `traced` are the path and arguments to run instead. */
+#define TRACED(path, arguments, start)                                                             \
   ({                                                                                               \
-    char guard[PATH_MAX];                                                                          \
-    snprintf(guard, sizeof guard, "%s/guard", twin_folder());                                      \
+    char tracer[PATH_MAX];                                                                         \
+    snprintf(tracer, sizeof tracer, "%s/tracer", twin_folder());                                   \
     size_t count = count_of(arguments);                                                            \
-    char *guarded[count + 4];                                                                      \
-    guarded[0] = guard;                                                                            \
-    guarded[1] = GUARD_ONE;                                                                        \
-    guarded[2] = (char *)path;                                                                     \
-    for (size_t i = 0; i < count; i++) guarded[3 + i] = arguments[i];                              \
-    guarded[3 + count] = NULL;                                                                     \
+    char *traced[count + 4];                                                                       \
+    traced[0] = tracer;                                                                            \
+    traced[1] = TRACER_ONE;                                                                        \
+    traced[2] = (char *)path;                                                                      \
+    for (size_t i = 0; i < count; i++) traced[3 + i] = arguments[i];                               \
+    traced[3 + count] = NULL;                                                                      \
     start;                                                                                         \
   })
 
 EXPORT int execve(const char *path, char *const arguments[], char *const environment[]) {
-  if (!needs_guard(path, environment)) return REAL(execve)(path, arguments, environment);
-  return GUARDED(path, arguments, REAL(execve)(guard, guarded, environment));
+  if (!needs_tracer(path, environment)) return REAL(execve)(path, arguments, environment);
+  return TRACED(path, arguments, REAL(execve)(tracer, traced, environment));
 }
 
 EXPORT int execv(const char *path, char *const arguments[]) {
@@ -108,7 +108,7 @@ EXPORT int execv(const char *path, char *const arguments[]) {
 EXPORT int execvpe(const char *name, char *const arguments[], char *const environment[]) {
   char found[PATH_MAX];
   const char *path = search(name, found);
-  if (!needs_guard(path, environment)) return REAL(execvpe)(name, arguments, environment);
+  if (!needs_tracer(path, environment)) return REAL(execvpe)(name, arguments, environment);
   return execve(path, arguments, environment);
 }
 
@@ -148,11 +148,11 @@ EXPORT int execle(const char *path, const char *first, ...) {
 EXPORT int posix_spawn(pid_t *child, const char *path, const posix_spawn_file_actions_t *actions,
                        const posix_spawnattr_t *attributes, char *const arguments[],
                        char *const environment[]) {
-  if (!needs_guard(path, environment)) {
+  if (!needs_tracer(path, environment)) {
     return REAL(posix_spawn)(child, path, actions, attributes, arguments, environment);
   }
-  return GUARDED(path, arguments,
-                 REAL(posix_spawn)(child, guard, actions, attributes, guarded, environment));
+  return TRACED(path, arguments,
+                REAL(posix_spawn)(child, tracer, actions, attributes, traced, environment));
 }
 
 EXPORT int posix_spawnp(pid_t *child, const char *name, const posix_spawn_file_actions_t *actions,
@@ -160,7 +160,7 @@ EXPORT int posix_spawnp(pid_t *child, const char *name, const posix_spawn_file_a
                         char *const environment[]) {
   char found[PATH_MAX];
   const char *path = search(name, found);
-  if (!needs_guard(path, environment)) {
+  if (!needs_tracer(path, environment)) {
     return REAL(posix_spawnp)(child, name, actions, attributes, arguments, environment);
   }
   return posix_spawn(child, path, actions, attributes, arguments, environment);

@@ -75,7 +75,7 @@ static int ask_twin(uint32_t request, unsigned int command, void *argument) {
     link_receive(link, argument, length);
   }
   link_release(link);
-  thread_rested();
+  end_busy_wait();
   return error ? fail(error) : 0;
 }
 

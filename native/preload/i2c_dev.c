@@ -10,7 +10,6 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#define MAX_MESSAGE 8192
 #define HIGHEST_7_BIT_ADDRESS 0x7f
 #define HIGHEST_10_BIT_ADDRESS 0x3ff
 
@@ -24,7 +23,7 @@
 #define MARK (INT64_C(0x12cb1a5) << 32)
 enum { TEN_BIT = 1 << 10, PEC = 1 << 11, READABLE = 1 << 12, WRITABLE = 1 << 13, ALL = 0x3fff };
 
-static int keep_client(int fd, const struct client *client) {
+static int save_client(int fd, const struct client *client) {
   int64_t offset = MARK | client->address | (client->ten_bit ? TEN_BIT : 0) |
                    (client->pec ? PEC : 0) | (client->readable ? READABLE : 0) |
                    (client->writable ? WRITABLE : 0);
@@ -56,7 +55,7 @@ int device_open(int flags) {
   int fd = sealed_file("biastwin-i2c", flags);
   if (fd < 0) return -1;
   int access = flags & O_ACCMODE;
-  keep_client(fd, &(struct client){.readable = access != O_WRONLY, .writable = access != O_RDONLY});
+  save_client(fd, &(struct client){.readable = access != O_WRONLY, .writable = access != O_RDONLY});
   return fd;
 }
 
@@ -78,7 +77,7 @@ int device_transfer(biastwin_message *messages, size_t count) {
 }
 
 static ssize_t one_message(const struct client *client, uint16_t flags, void *data, size_t size) {
-  if (size > MAX_MESSAGE) size = MAX_MESSAGE;
+  if (size > I2C_DEV_MAX_BYTES) size = I2C_DEV_MAX_BYTES;
   if (client->ten_bit) flags |= I2C_M_TEN;
   biastwin_message message = {client->address, flags, size, data};
   return device_transfer(&message, 1) < 0 ? -1 : (ssize_t)size;
@@ -105,7 +104,7 @@ static int combined_transfer(const struct i2c_rdwr_ioctl_data *request) {
   biastwin_message messages[I2C_RDWR_IOCTL_MAX_MSGS];
   for (size_t i = 0; i < count; i++) {
     const struct i2c_msg *given = &request->msgs[i];
-    if (given->len > MAX_MESSAGE) return fail(EINVAL);
+    if (given->len > I2C_DEV_MAX_BYTES) return fail(EINVAL);
     if (given->len > 0 && !given->buf) return fail(EFAULT);
     messages[i] = (biastwin_message){given->addr, given->flags, given->len, given->buf};
     if (!(given->flags & I2C_M_RECV_LEN)) continue;
@@ -124,13 +123,13 @@ int device_ioctl(int fd, struct client *client, unsigned int command, void *argu
       return fail(EINVAL);
     }
     client->address = value;
-    return keep_client(fd, client);
+    return save_client(fd, client);
   case I2C_TENBIT:
     client->ten_bit = value != 0;
-    return keep_client(fd, client);
+    return save_client(fd, client);
   case I2C_PEC:
     client->pec = value != 0;
-    return keep_client(fd, client);
+    return save_client(fd, client);
   case I2C_FUNCS:
     if (!argument) return fail(EFAULT);
     *(unsigned long *)argument = FUNCTIONS;

@@ -67,14 +67,14 @@ static bool childless(void) {
 }
 
 /* The run is over, or biastwin was killed. Going on could only spin on errors. */
-static _Noreturn void twin_gone(void) {
+static _Noreturn void exit_without_twin(void) {
   kill(getpid(), SIGKILL);
   abort();
 }
 
 static void connect_link(int link) {
   while (KERNEL(connect, link, &twin_address, sizeof twin_address) < 0) {
-    if (errno != EINTR) twin_gone();
+    if (errno != EINTR) exit_without_twin();
   }
   int64_t ids = (int64_t)getpid() << 32 | REAL(syscall)(SYS_gettid);
   if (link == own_link) own_mailbox = NULL;
@@ -112,7 +112,7 @@ static void thread_ended(void *unused) {
 }
 
 int link_take(void) {
-  /* A signal handler that interrupted a call gets a socket for the occasion. */
+  /* A signal handler that interrupted a call gets a temporary socket. */
   bool nested = own_link_taken;
   own_link_taken = true;
   if (!nested && own_link >= 0) return own_link;
@@ -135,7 +135,7 @@ void link_release(int link) {
 /* For a program that has closed every descriptor, as daemons do. */
 static void reopen_link(int link) {
   int fresh = new_socket(link);
-  if (fresh != link) twin_gone();
+  if (fresh != link) exit_without_twin();
   connect_link(link);
 }
 
@@ -147,7 +147,7 @@ static void send_all(int link, struct iovec *parts, size_t count) {
       if (errno == EBADF)
         reopen_link(link);
       else if (errno != EINTR)
-        twin_gone();
+        exit_without_twin();
       continue;
     }
     for (; message.msg_iovlen > 0 && (size_t)sent >= message.msg_iov->iov_len; message.msg_iov++) {
@@ -214,7 +214,7 @@ void link_receive(int link, void *data, size_t size) {
     if (got > 0)
       done += got;
     else if (got == 0 || errno != EINTR)
-      twin_gone();
+      exit_without_twin();
   }
   errno = saved_errno;
 }

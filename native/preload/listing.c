@@ -13,7 +13,7 @@
 
 #define DEV "/dev/"
 
-static bool really_stat(int folder, const char *path, struct stat *status) {
+static bool kernel_stat(int folder, const char *path, struct stat *status) {
   int saved_errno = errno;
   bool found = REAL(syscall)(SYS_newfstatat, folder, path, status, AT_EMPTY_PATH) == 0;
   errno = saved_errno;
@@ -22,7 +22,7 @@ static bool really_stat(int folder, const char *path, struct stat *status) {
 
 static bool is_dev(int folder, const char *path) {
   struct stat given, dev;
-  return twin_page() && really_stat(folder, path, &given) && really_stat(AT_FDCWD, DEV, &dev) &&
+  return twin_page() && kernel_stat(folder, path, &given) && kernel_stat(AT_FDCWD, DEV, &dev) &&
          given.st_dev == dev.st_dev && given.st_ino == dev.st_ino;
 }
 
@@ -36,7 +36,7 @@ bool unlisted_device(size_t index, struct dirent64 *entry) {
   const char *paths[UNLISTED_DEVICES] = {bus, twin_page()->has_gpio ? GPIO_CHIP : DEV};
   for (size_t i = 0; i < UNLISTED_DEVICES; i++) {
     struct stat status;
-    if (really_stat(AT_FDCWD, paths[i], &status) || index-- > 0) continue;
+    if (kernel_stat(AT_FDCWD, paths[i], &status) || index-- > 0) continue;
     *entry =
         (struct dirent64){.d_ino = UINT32_MAX - i, .d_reclen = sizeof *entry, .d_type = DT_CHR};
     strcpy(entry->d_name, paths[i] + strlen(DEV));

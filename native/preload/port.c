@@ -40,7 +40,7 @@ static biastwin_status send_messages(struct call call, struct iovec head,
   biastwin_status status = link_ask(link, &call, only_thread()).status;
   if (status == BIASTWIN_OK || status == BIASTWIN_TIMED_OUT) receive_reads(link, messages, count);
   link_release(link);
-  thread_rested();
+  end_busy_wait();
   return status;
 }
 
@@ -91,7 +91,7 @@ static double call_by_name(enum op op, biastwin_place place, const char *name, i
   struct call_stack stack = call_stack();
   struct call call = {op, thread_time_ns(), value, place, &body, 1, &stack};
   double result = link_call(&call).value;
-  thread_rested();
+  end_busy_wait();
   return result;
 }
 

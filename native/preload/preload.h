@@ -41,7 +41,7 @@ static inline int fail(int error) {
   return -1;
 }
 
-/* own_names.c */
+/* rebind.c */
 
 /* Where the program is in memory, without its libraries. */
 extern struct program_span { uintptr_t base, start, end; } program_span;
@@ -112,7 +112,7 @@ int64_t thread_time_ns(void);
 /* The time, at the cost of one read. */
 int64_t read_clock_ns(void);
 /* The thread has slept or used the board, so it is not in a busy-wait. */
-void thread_rested(void);
+void end_busy_wait(void);
 bool valid_timespec(const struct timespec *time);
 int64_t to_ns(const struct timespec *time);
 struct timespec to_timespec(int64_t time_ns);
@@ -130,7 +130,7 @@ bool sleep_until(int64_t due_ns);
 
 /* wait_lock.c */
 
-/* False if these arguments of SYS_futex are no wait with a time limit. */
+/* False if these arguments of SYS_futex are not a wait with a timeout. */
 bool wait_on_futex(const long *arguments, long *result);
 
 /* port.c */
@@ -140,7 +140,7 @@ biastwin_status twin_transfer(biastwin_place place, biastwin_message *messages, 
 
 /* paths.c and status.c */
 
-/* What a look at one of the twin's devices sees. */
+/* What stat() and access() see in place of one of the twin's devices. */
 #define ANY_DEVICE "/dev/null"
 #define I2C_MAJOR 89
 
@@ -165,10 +165,10 @@ bool unlisted_device(size_t index, struct dirent64 *entry);
 
 bool has_musl_loader(const char *path);
 
-/* guard.c: its modes. */
+/* tracer.c: its modes. */
 
-#define GUARD_ONE "one"
-#define GUARD_ALL "all"
+#define TRACER_ONE "one"
+#define TRACER_ALL "all"
 
 /* gpio.c: an open /dev/gpiochip0, and its lines. */
 
@@ -196,6 +196,8 @@ bool is_gpio_ioctl(int fd, unsigned long command);
 int gpio_ioctl(int fd, unsigned int command, void *argument);
 
 /* i2c_dev.c and smbus.c: an open /dev/i2c-N. Errors are -1 and errno. */
+
+#define I2C_DEV_MAX_BYTES 8192
 
 struct client {
   uint16_t address;

@@ -5,7 +5,7 @@
 #include <threads.h>
 #include <unistd.h>
 
-/* A loop around a sleep of nothing must not hold time still. */
+/* A loop around a zero-length sleep must still move time. */
 #define EMPTY_SLEEP_NS NS_PER_US
 
 bool sleep_until(int64_t due_ns) {
@@ -18,7 +18,7 @@ bool sleep_until(int64_t due_ns) {
   if (REAL(poll)(&reply, 1, -1) < 0) link_send(link, &(struct call){.op = OP_CANCEL});
   bool whole = link_reply(link).status != WIRE_CANCELLED;
   link_release(link);
-  thread_rested();
+  end_busy_wait();
   errno = saved_errno;
   return whole;
 }

@@ -1,4 +1,4 @@
-/* The calls that look at a file. To them each of the twin's devices is a character device that
+/* stat(), access() and the like. To them each of the twin's devices is a character device that
  * anyone may use: ANY_DEVICE, with a number of its own. */
 #include "preload.h"
 
@@ -18,7 +18,7 @@ dev_t device_number(int folder, const char *declared_path) {
   return (path[0] ? is_gpio_file(path) : is_gpio_chip(folder)) ? makedev(GPIO_MAJOR, 0) : 0;
 }
 
-static const char *path_to_check(const char *path) {
+static const char *substitute_path(const char *path) {
   return device_number(AT_FDCWD, path) ? ANY_DEVICE : path;
 }
 
@@ -46,7 +46,7 @@ int statx_device(dev_t number, struct statx *status) {
 
 #define ACCESS(name)                                                                               \
   EXPORT int name(const char *path, int mode) {                                                    \
-    return REAL(name)(path_to_check(path), mode);                                                  \
+    return REAL(name)(substitute_path(path), mode);                                                \
   }
 
 ACCESS(access)
@@ -60,10 +60,10 @@ EXPORT int faccessat(int folder, const char *path, int mode, int flags) {
 /* `ls -l` asks for these. */
 #define ATTRIBUTES(prefix)                                                                         \
   EXPORT ssize_t prefix##getxattr(const char *path, const char *name, void *value, size_t size) {  \
-    return REAL(prefix##getxattr)(path_to_check(path), name, value, size);                         \
+    return REAL(prefix##getxattr)(substitute_path(path), name, value, size);                       \
   }                                                                                                \
   EXPORT ssize_t prefix##listxattr(const char *path, char *names, size_t size) {                   \
-    return REAL(prefix##listxattr)(path_to_check(path), names, size);                              \
+    return REAL(prefix##listxattr)(substitute_path(path), names, size);                            \
   }
 
 ATTRIBUTES()

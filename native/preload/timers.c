@@ -1,7 +1,7 @@
 /* Timers in virtual time: alarm, setitimer, timer_settime and timerfd.
  *
  * The kernel's timer is left unarmed. A thread of this library waits for the deadline in virtual
- * time and then sets it off, so that the program gets the signal or the count that it asked for. */
+ * time and then fires it, so that the program gets the signal or the count that it asked for. */
 #include "preload.h"
 
 #include <pthread.h>
@@ -41,7 +41,7 @@ static bool real_is_armed(const struct timer *timer) {
 }
 
 /* False if the program has deleted or closed the timer. */
-static bool set_off(const struct timer *timer) {
+static bool fire(const struct timer *timer) {
   if (timer->kind == INTERVAL_TIMER) return kill(getpid(), SIGALRM) == 0;
   if (set_real(timer, &(struct itimerspec){.it_value.tv_nsec = 1}) < 0) return false;
   while (real_is_armed(timer)) continue;
@@ -56,7 +56,7 @@ static struct timer *earliest(void) {
   return first;
 }
 
-static void *keep_timers(void *unused) {
+static void *run_timers(void *unused) {
   const struct wire_page *page = twin_page();
   pthread_mutex_lock(&lock);
   for (;;) {
@@ -70,7 +70,7 @@ static void *keep_timers(void *unused) {
     struct timespec until = to_timespec(due_ns - page->start_ns + page->epoch_ns);
     if (pthread_cond_clockwait(&changed, &lock, CLOCK_REALTIME, &until) != ETIMEDOUT) continue;
     if (timer->kind == UNUSED || timer->due_ns != due_ns) continue;
-    if (set_off(timer) && timer->period_ns > 0) {
+    if (fire(timer) && timer->period_ns > 0) {
       timer->due_ns += ((thread_time_ns() - due_ns) / timer->period_ns + 1) * timer->period_ns;
     } else {
       timer->kind = UNUSED;
@@ -87,10 +87,10 @@ static void forget_timers(void) {
   thread_started = false;
 }
 
-static void start_keeper(void) {
+static void start_timer_thread(void) {
   if (thread_started) return;
   pthread_t timer_thread;
-  thread_started = pthread_create(&timer_thread, NULL, keep_timers, NULL) == 0;
+  thread_started = pthread_create(&timer_thread, NULL, run_timers, NULL) == 0;
   pthread_atfork(NULL, NULL, forget_timers);
 }
 
@@ -120,7 +120,7 @@ static int arm(enum kind kind, intptr_t id, bool absolute, const struct itimersp
   if (due_ns < now_ns) due_ns = now_ns;
   if (due_ns > NEVER_NS) due_ns = NEVER_NS;
   *timer = (struct timer){kind, id, due_ns, to_ns(&setting->it_interval)};
-  start_keeper();
+  start_timer_thread();
   return 0;
 }
 

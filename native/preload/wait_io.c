@@ -1,4 +1,4 @@
-/* Waits for descriptors and signals, with their time limits in virtual time. */
+/* Waits for descriptors and signals, with their timeouts in virtual time. */
 #include "preload.h"
 
 #include <poll.h>
@@ -6,29 +6,29 @@
 #include <sys/epoll.h>
 #include <sys/select.h>
 
-#include "limit.h"
+#include "timeout.h"
 
-/* No limit, a limit of nothing and a bad one are all the kernel's to handle. */
-static bool is_virtual_limit(const struct timespec *duration) {
+/* The kernel handles a timeout that is absent, zero or invalid. */
+static bool is_virtual_timeout(const struct timespec *duration) {
   return valid_timespec(duration) && to_ns(duration) > 0 && time_is_virtual();
 }
 
-static void begin(struct limit *limit, const struct timespec *duration, const sigset_t *mask) {
-  limit_begin(limit, thread_time_ns() + to_ns(duration), mask);
+static void begin(struct timeout *timeout, const struct timespec *duration, const sigset_t *mask) {
+  timeout_begin(timeout, thread_time_ns() + to_ns(duration), mask);
 }
 
-/* What a call returns, given what the real one without a limit did: 0 if the time ran out. */
-static int end(struct limit *limit, int ready) {
-  bool reached = limit_end(limit);
-  return reached && ready < 0 && errno == EINTR ? 0 : ready;
+/* What a call returns, given what the real one without a timeout did: 0 if the time ran out. */
+static int end(struct timeout *timeout, int ready) {
+  bool expired = timeout_end(timeout);
+  return expired && ready < 0 && errno == EINTR ? 0 : ready;
 }
 
 EXPORT int ppoll(struct pollfd *fds, nfds_t count, const struct timespec *duration,
                  const sigset_t *mask) {
-  if (!is_virtual_limit(duration)) return REAL(ppoll)(fds, count, duration, mask);
-  struct limit limit;
-  begin(&limit, duration, mask);
-  return end(&limit, REAL(ppoll)(fds, count, NULL, &limit.open_mask));
+  if (!is_virtual_timeout(duration)) return REAL(ppoll)(fds, count, duration, mask);
+  struct timeout timeout;
+  begin(&timeout, duration, mask);
+  return end(&timeout, REAL(ppoll)(fds, count, NULL, &timeout.open_mask));
 }
 
 EXPORT int poll(struct pollfd *fds, nfds_t count, int duration_ms) {
@@ -49,12 +49,13 @@ EXPORT int __ppoll_chk(struct pollfd *fds, nfds_t count, const struct timespec *
 
 EXPORT int pselect(int count, fd_set *readers, fd_set *writers, fd_set *errors,
                    const struct timespec *duration, const sigset_t *mask) {
-  if (!is_virtual_limit(duration)) {
+  if (!is_virtual_timeout(duration)) {
     return REAL(pselect)(count, readers, writers, errors, duration, mask);
   }
-  struct limit limit;
-  begin(&limit, duration, mask);
-  int ready = end(&limit, REAL(pselect)(count, readers, writers, errors, NULL, &limit.open_mask));
+  struct timeout timeout;
+  begin(&timeout, duration, mask);
+  int ready =
+      end(&timeout, REAL(pselect)(count, readers, writers, errors, NULL, &timeout.open_mask));
   if (ready != 0) return ready;
   /* An interrupted call leaves the sets as they were; one that times out empties them. */
   size_t size = (count + NFDBITS - 1) / NFDBITS * sizeof(fd_mask);
@@ -82,15 +83,15 @@ EXPORT int select(int count, fd_set *readers, fd_set *writers, fd_set *errors,
 
 static int epoll_within(int epoll, struct epoll_event *events, int most,
                         const struct timespec *duration, const sigset_t *mask) {
-  struct limit limit;
-  begin(&limit, duration, mask);
-  return end(&limit, REAL(epoll_pwait)(epoll, events, most, -1, &limit.open_mask));
+  struct timeout timeout;
+  begin(&timeout, duration, mask);
+  return end(&timeout, REAL(epoll_pwait)(epoll, events, most, -1, &timeout.open_mask));
 }
 
 EXPORT int epoll_pwait(int epoll, struct epoll_event *events, int most, int duration_ms,
                        const sigset_t *mask) {
   struct timespec duration = to_timespec(duration_ms * NS_PER_MS);
-  if (is_virtual_limit(&duration)) return epoll_within(epoll, events, most, &duration, mask);
+  if (is_virtual_timeout(&duration)) return epoll_within(epoll, events, most, &duration, mask);
   return REAL(epoll_pwait)(epoll, events, most, duration_ms, mask);
 }
 
@@ -100,17 +101,17 @@ EXPORT int epoll_wait(int epoll, struct epoll_event *events, int most, int durat
 
 EXPORT int epoll_pwait2(int epoll, struct epoll_event *events, int most,
                         const struct timespec *duration, const sigset_t *mask) {
-  if (is_virtual_limit(duration)) return epoll_within(epoll, events, most, duration, mask);
+  if (is_virtual_timeout(duration)) return epoll_within(epoll, events, most, duration, mask);
   return REAL(epoll_pwait2)(epoll, events, most, duration, mask);
 }
 
 EXPORT int sigtimedwait(const sigset_t *wanted, siginfo_t *info, const struct timespec *duration) {
-  if (!is_virtual_limit(duration)) return REAL(sigtimedwait)(wanted, info, duration);
+  if (!is_virtual_timeout(duration)) return REAL(sigtimedwait)(wanted, info, duration);
   sigset_t either = *wanted;
-  sigaddset(&either, LIMIT_SIGNAL);
-  struct limit limit;
-  begin(&limit, duration, NULL);
+  sigaddset(&either, TIMEOUT_SIGNAL);
+  struct timeout timeout;
+  begin(&timeout, duration, NULL);
   int signal = REAL(sigtimedwait)(&either, info, NULL);
-  limit_end(&limit);
-  return signal == LIMIT_SIGNAL ? fail(EAGAIN) : signal;
+  timeout_end(&timeout);
+  return signal == TIMEOUT_SIGNAL ? fail(EAGAIN) : signal;
 }

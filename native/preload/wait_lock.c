@@ -1,4 +1,4 @@
-/* Waits for other threads, with their time limits in virtual time. */
+/* Waits for other threads, with their timeouts in virtual time. */
 #include "preload.h"
 
 #include <linux/futex.h>
@@ -8,17 +8,17 @@
 #include <threads.h>
 #include <unistd.h>
 
-#include "limit.h"
+#include "timeout.h"
 
 /* Evaluates `wait`, in which `until` stands for `time` on `clock`. */
 #define WITHIN(clock, time, wait)                                                                  \
   ({                                                                                               \
-    struct limit limit;                                                                            \
+    struct timeout timeout;                                                                        \
     const struct timespec *until = (time);                                                         \
-    bool limited = time_is_virtual() && valid_timespec(until);                                     \
-    if (limited) until = limit_begin_timed(&limit, deadline_ns(clock, until));                     \
+    bool is_virtual = time_is_virtual() && valid_timespec(until);                                  \
+    if (is_virtual) until = timeout_begin_timed(&timeout, deadline_ns(clock, until));              \
     int result = (wait);                                                                           \
-    if (limited && limit_end(&limit) && result == -1 && errno == EINTR) errno = ETIMEDOUT;         \
+    if (is_virtual && timeout_end(&timeout) && result == -1 && errno == EINTR) errno = ETIMEDOUT;  \
     result;                                                                                        \
   })
 
@@ -87,12 +87,12 @@ static long futex_wait(const long *arguments) {
   const struct timespec *time = (struct timespec *)arguments[FUTEX_TIME];
   clockid_t clock = operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
   bool relative = (operation & FUTEX_CMD_MASK) == FUTEX_WAIT;
-  struct limit limit;
-  time = limit_begin_timed(&limit,
-                           relative ? thread_time_ns() + to_ns(time) : deadline_ns(clock, time));
+  struct timeout timeout;
+  time = timeout_begin_timed(&timeout,
+                             relative ? thread_time_ns() + to_ns(time) : deadline_ns(clock, time));
   long result = REAL(syscall)(SYS_futex, arguments[FUTEX_WORD], operation, arguments[FUTEX_VALUE],
                               time, arguments[FUTEX_WORD2], arguments[FUTEX_BITS]);
-  return limit_end(&limit) && result < 0 && errno == EINTR ? fail(ETIMEDOUT) : result;
+  return timeout_end(&timeout) && result < 0 && errno == EINTR ? fail(ETIMEDOUT) : result;
 }
 
 bool wait_on_futex(const long *arguments, long *result) {

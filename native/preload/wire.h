@@ -27,7 +27,7 @@ enum op {
   OP_CONTROL = 20,     /* body: a wire_controller, then as OP_TRANSFER */
   OP_NOTE = 21,        /* body: a sentence for the report */
   OP_REAL_TIME = 23,   /* answered at once, as all of this thread's requests are from now on.
-                        * value: whether it will move time with the wall's until it ends */
+                        * value: whether it will move time with the wall clock until it ends */
   OP_GPIO = 24,        /* body: a wire_gpio, and the ioctl's argument, which comes back as a read */
   OP_GPIO_EVENTS =
       25, /* answered at once. value: an id for this socket, which is a request for lines */

@@ -14,8 +14,8 @@ namespace Antmicro.Renode.Peripherals.Biastwin
     // Two pipes, on descriptors 3 and 4. Each message is eight doubles, and the first says what it is.
     public static class Link
     {
-        // Tells the twin of an event, and obeys it until it says Go. Returns that last message.
-        public static double[] Exchange(TranslationCPU cpu, Action<double[]> obey, Event kind, double time,
+        // Tells the twin of an event, and runs its commands until it says Go. Returns that last message.
+        public static double[] Exchange(TranslationCPU cpu, Action<double[]> onCommand, Event kind, double time,
             double address = 0, double width = 0, double value = 0)
         {
             var core = cpu as CortexM;
@@ -39,7 +39,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
                     Send(Registers(cpu));
                     break;
                 default:
-                    obey(message);
+                    onCommand(message);
                     break;
                 }
             }
@@ -71,7 +71,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             core.PC = core.Bus.ReadDoubleWord(vectorTable + 4);
         }
 
-        // Renode has no purpose once the twin is gone, however that went.
+        // Renode exits when the twin's end of the pipe closes, for any reason.
         public static byte[] Receive(byte[] into)
         {
             for(int filled = 0, count; filled < into.Length; filled += count)

@@ -1,5 +1,5 @@
 // Tells when the CPU is in a loop that leaves every register and all of RAM as they were. Until an
-// interrupt comes or a peripheral changes, more turns of it only pass the time, and need not be run.
+// interrupt comes or a peripheral changes, further iterations only use up time, and need not be run.
 using System;
 using System.Collections.Generic;
 using System.Linq;
@@ -18,10 +18,10 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             after = new byte[before.Length];
         }
 
-        // The instructions in one turn of the loop that was last found.
+        // The instructions in one iteration of the loop that was last found.
         public int Period { get; private set; }
 
-        // How many instructions to run before the next look.
+        // How many instructions to run before the next check.
         public int Batch { get; private set; } = MinBatch;
 
         public void Reset()
@@ -30,7 +30,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             (Batch, searchAt, searchGap) = (MinBatch, 0, MinGap);
         }
 
-        // It runs a turn or two to find out.
+        // It runs an iteration or two to find out.
         public bool IsLooping(double now, double left)
         {
             var found = left > MinBatch && (periods.ContainsKey(cpu.PC) || Search(now)) && Repeats();
@@ -38,7 +38,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             return found;
         }
 
-        // Steps until the registers recur. Steps are slow, so each failure puts the next search off.
+        // Steps until the registers recur. Steps are slow, so each failure delays the next search.
         private bool Search(double now)
         {
             if(now < searchAt)
@@ -65,10 +65,10 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             ulong address = cpu.PC;
             Period = periods[address];
             var start = Snapshot(before);
-            var undisturbed = cpu.Execute(Period);
-            if(undisturbed && Snapshot(after).SequenceEqual(start) && before.AsSpan().SequenceEqual(after))
+            var uneventful = cpu.Execute(Period);
+            if(uneventful && Snapshot(after).SequenceEqual(start) && before.AsSpan().SequenceEqual(after))
                 return true;
-            if(undisturbed)
+            if(uneventful)
                 periods.Remove(address);
             return false;
         }

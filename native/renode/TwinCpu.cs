@@ -17,7 +17,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
         public TwinCpu(string cpuType, IMachine machine, NVIC nvic) : base(cpuType, machine, nvic)
         {
             this.nvic = nvic;
-            obey = Obey;
+            onCommand = HandleCommand;
         }
 
         // The monitor's thread is always the CPU's.
@@ -32,26 +32,26 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             defaultBlockSize = blockSize = MaximumBlockSize;
             AddHookAtInterruptBegin(kind =>
             {
-                disturbances++;
+                sideEffects++;
                 if(Link.IsFault(kind))
-                    Tell(Event.Fault, kind);
+                    Notify(Event.Fault, kind);
             });
             for(var state = State.Running; ; state = RunToWake())
             {
-                Tell(Event.Wake, (int)state);
-                holds.Clear();
+                Notify(Event.Wake, (int)state);
+                readCache.Clear();
             }
         }
 
         // Runs up to `count` instructions. Returns whether that was all that happened.
         public bool Execute(double count)
         {
-            var (start, before) = (cycles, disturbances);
+            var (start, before) = (cycles, sideEffects);
             if(MaximumBlockSize != blockSize)
                 MaximumBlockSize = blockSize;
             result = ExecuteInstructions((ulong)Math.Min(count, wakeAt - cycles), out var executed);
             cycles += executed;
-            return cycles - start == count && result == ExecutionResult.Ok && disturbances == before;
+            return cycles - start == count && result == ExecutionResult.Ok && sideEffects == before;
         }
 
         public uint Read(ulong address, int width)
@@ -59,22 +59,22 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             if(IsNvic(address))
                 return nvic.ReadDoubleWord((long)address & 0xffc) >> 8 * (int)(address & 3);
             cycles += TlibGetExecutedInstructions();
-            if(!holds.TryGetValue(address, out var hold) || cycles >= hold.Until || hold.Width != width)
+            if(!readCache.TryGetValue(address, out var cached) || cycles >= cached.Until || cached.Width != width)
             {
-                var reply = Tell(Event.Read, address, width);
-                holds[address] = hold = (Value: reply[2], Until: reply[3], Slope: reply[4], Since: cycles, Width: width);
+                var reply = Notify(Event.Read, address, width);
+                readCache[address] = cached = (Value: reply[2], Until: reply[3], Slope: reply[4], Since: cycles, Width: width);
             }
-            if(hold.Slope != 0)
-                disturbances++;
-            steadyUntil = Math.Min(steadyUntil, hold.Until);
-            return (uint)(hold.Value + hold.Slope * (cycles - hold.Since));
+            if(cached.Slope != 0)
+                sideEffects++;
+            steadyUntil = Math.Min(steadyUntil, cached.Until);
+            return (uint)(cached.Value + cached.Slope * (cycles - cached.Since));
         }
 
         public void Write(ulong address, int width, uint value)
         {
             var offset = (long)address & 0xfff;
             if(!IsNvic(address) || address == Aircr && (value & SystemResetRequest) != 0)
-                Tell(Event.Write, address, width, value);
+                Notify(Event.Write, address, width, value);
             else if(width == 1)
                 nvic.WriteByteUsingDoubleWord(offset, (byte)value);
             else if(width == 2)
@@ -102,7 +102,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
                 cycles += Math.Max(0, left - left % loops.Period);
                 if(steadyUntil < wakeAt)
                     continue;
-                // Less than one turn of the loop is left.
+                // Less than one iteration of the loop is left.
                 if(cycles < wakeAt)
                     Execute(wakeAt - cycles);
                 state = State.Looping;
@@ -112,21 +112,21 @@ namespace Antmicro.Renode.Peripherals.Biastwin
 
         // Go says: when to wake the twin, the value that was read, until when that holds, how much it
         // changes in a cycle, and whether earlier answers still hold.
-        private double[] Tell(Event kind, double address, double width = 0, double value = 0)
+        private double[] Notify(Event kind, double address, double width = 0, double value = 0)
         {
-            disturbances++;
+            sideEffects++;
             if(kind != Event.Wake)
                 cycles += TlibGetExecutedInstructions();
-            var reply = Link.Exchange(this, obey, kind, cycles, address, width, value);
+            var reply = Link.Exchange(this, onCommand, kind, cycles, address, width, value);
             if(kind != Event.Wake && (reply[1] < wakeAt || blockSize != MaximumBlockSize))
                 RequestReturn();
             wakeAt = reply[1];
             if(reply[5] == 0)
-                holds.Clear();
+                readCache.Clear();
             return reply;
         }
 
-        private void Obey(double[] message)
+        private void HandleCommand(double[] message)
         {
             switch((Command)message[0])
             {
@@ -160,7 +160,7 @@ namespace Antmicro.Renode.Peripherals.Biastwin
         {
             var isNvic = address >> 12 == 0xe000e && address >> 4 != 0xe000e01;
             if(isNvic)
-                disturbances++;
+                sideEffects++;
             return isNvic;
         }
 
@@ -170,14 +170,14 @@ namespace Antmicro.Renode.Peripherals.Biastwin
         private const uint SystemResetRequest = 4;
 
         private readonly NVIC nvic;
-        private readonly Action<double[]> obey;
-        private readonly Dictionary<ulong, (double Value, double Until, double Slope, double Since, int Width)> holds = new();
+        private readonly Action<double[]> onCommand;
+        private readonly Dictionary<ulong, (double Value, double Until, double Slope, double Since, int Width)> readCache = new();
         private MappedMemory[] memories;
         private LoopSkipper loops;
         private ExecutionResult result;
         private double cycles, wakeAt, steadyUntil;
         private int blockSize, defaultBlockSize;
-        private long disturbances;
+        private long sideEffects;
     }
 
     // A range of addresses that the twin answers for.

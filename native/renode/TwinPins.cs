@@ -31,13 +31,13 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             }
             machine.SystemBus.SetHookBeforePeripheralWrite<uint>(port, (value, offset) =>
             {
-                Tell(Event.Write, first + offset, value);
+                Notify(Event.Write, first + offset, value);
                 return value;
             });
             machine.SystemBus.SetHookAfterPeripheralRead<uint>(port, (value, offset) =>
             {
                 // The twin gives the value, or -1 if it has just changed the port's inputs.
-                var given = Tell(Event.Read, first + offset, value)?[2] ?? value;
+                var given = Notify(Event.Read, first + offset, value)?[2] ?? value;
                 return given < 0 ? port.ReadDoubleWord(offset) : (uint)given;
             });
         }
@@ -45,9 +45,9 @@ namespace Antmicro.Renode.Peripherals.Biastwin
         public void Serve()
         {
             foreach(var uart in machine.GetPeripheralsOfType<IUART>())
-                uart.CharReceived += character => Tell(Event.Character, 0, character);
+                uart.CharReceived += character => Notify(Event.Character, 0, character);
             if(cpu is CortexM)
-                cpu.AddHookAtInterruptBegin(kind => Tell(Link.IsFault(kind) ? Event.Fault : null, kind, 0));
+                cpu.AddHookAtInterruptBegin(kind => Notify(Link.IsFault(kind) ? Event.Fault : null, kind, 0));
             // Otherwise an access has the time at which its run of instructions began.
             cpu.MaximumBlockSize = 1;
             var emulation = EmulationManager.Instance.CurrentEmulation;
@@ -55,19 +55,19 @@ namespace Antmicro.Renode.Peripherals.Biastwin
             for(;;)
             {
                 var aborted = cpu.EmulationState == EmulationCPUState.Aborted;
-                var until = Tell(Event.Wake, aborted ? 1 : 0, 0)[1];
+                var until = Notify(Event.Wake, aborted ? 1 : 0, 0)[1];
                 emulation.RunFor(TimeInterval.FromNanoseconds((ulong)Math.Max(1000, until - Now)));
             }
         }
 
-        public void OnGPIO(int number, bool value) => Tell(Event.Pin, number, value ? 1 : 0);
+        public void OnGPIO(int number, bool value) => Notify(Event.Pin, number, value ? 1 : 0);
 
         public void Reset() { }
 
         private double Now => machine.ElapsedVirtualTime.TimeElapsed.TotalNanoseconds - origin;
 
         // What the twin's own commands cause is not reported back to it.
-        private double[] Tell(Event? kind, double address, double value)
+        private double[] Notify(Event? kind, double address, double value)
         {
             lock(ports)
             {
@@ -76,13 +76,13 @@ namespace Antmicro.Renode.Peripherals.Biastwin
                 if(cpu.OnPossessedThread)
                     cpu.SyncTime();
                 exchanging = true;
-                var reply = Link.Exchange(cpu, Obey, kind.Value, Now, address, 4, value);
+                var reply = Link.Exchange(cpu, HandleCommand, kind.Value, Now, address, 4, value);
                 exchanging = false;
                 return reply;
             }
         }
 
-        private void Obey(double[] message)
+        private void HandleCommand(double[] message)
         {
             var (first, second) = ((ulong)message[1], (ulong)message[2]);
             switch((Command)message[0])

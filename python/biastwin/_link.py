@@ -7,12 +7,13 @@ from typing import Callable, Optional
 from ._errors import InputError, TwinError
 
 CONNECT_S = 10.0
+HIGHEST_PORT = 65535
 
 
 class Link:
     def __init__(self, address: str, token: Optional[str], exit_message: Callable[[], str]) -> None:
         host, _, port = address.rpartition(":")
-        if not port.isdigit():
+        if not (port.isdecimal() and 1 <= int(port) <= HIGHEST_PORT):
             raise InputError(f'"{address}" is not an address. Give HOST:PORT, as serve prints it.')
         try:
             where = (host.strip("[]") or "127.0.0.1", int(port))

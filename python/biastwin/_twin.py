@@ -91,7 +91,7 @@ class Twin:
 
     @classmethod
     def connect(cls, address: Optional[str] = None, token: Optional[str] = None) -> "Twin":
-        """Joins a running twin. The defaults are BIASTWIN_CONTROL and BIASTWIN_TOKEN."""
+        """Connects to a running twin. The defaults are BIASTWIN_CONTROL and BIASTWIN_TOKEN."""
         where = address or os.environ.get("BIASTWIN_CONTROL")
         if not where:
             raise InputError("No twin was given. Pass its address, or set BIASTWIN_CONTROL.")
@@ -141,7 +141,7 @@ class Twin:
 
     @property
     def findings(self) -> list[Finding]:
-        """What has been raised so far. Some mistakes can only be judged at `finish`."""
+        """What has been raised so far. Some mistakes can only be found at `finish`."""
         return records(Finding, json.loads(self.ask("findings")))
 
     def smbus(self) -> SMBus:
@@ -180,7 +180,7 @@ class Twin:
         self.ask(f"allow {rule}")
 
     def finish(self) -> Verdict:
-        """Ends the run: lets stores complete, and judges what is pending."""
+        """Ends the run: lets stores complete, and raises the findings that were pending."""
         self.verdict = Verdict(self.ask("verdict"))
         return self.verdict
 

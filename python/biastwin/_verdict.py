@@ -1,4 +1,4 @@
-"""How a run came out: the fields of `--json`, in Python's spelling."""
+"""The result of a run: the fields of `--json`, in Python's spelling."""
 
 import json
 from dataclasses import dataclass, fields
@@ -62,7 +62,7 @@ class Verdict:
         self.notes = cast(list[str], self.json["notes"])
         self.assumptions = cast(list[str], self.json["assumptions"])
         self.signals = cast(dict[str, Value], self.json["signals"])
-        #: A test has looked at the outcome, so the `twin` fixture leaves the judging to it.
+        #: A test has looked at the outcome, so the `twin` fixture does not fail that test for it.
         self.inspected = False
 
     @property

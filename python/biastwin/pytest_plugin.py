@@ -34,7 +34,7 @@ def pytest_configure(config: pytest.Config) -> None:
     )
 
 
-def _beside(folder: Path, board: Union[str, Path]) -> Union[str, Path]:
+def _locate(folder: Path, board: Union[str, Path]) -> Union[str, Path]:
     """A board file is looked for beside the file that names it."""
     return folder / board if (folder / board).is_file() else board
 
@@ -46,16 +46,16 @@ def _open(item: pytest.Item) -> Twin:
     item.stash[WARNINGS_FAIL] = options.get("strict", True)
     address = config.getoption("biastwin_control")
     if address:
-        return _join(address, options)
+        return _connect(address, options)
     if marker and marker.args:
-        return Twin(_beside(item.path.parent, marker.args[0]), **options)
+        return Twin(_locate(item.path.parent, marker.args[0]), **options)
     board = config.getini("biastwin_board")
     if not board:
         raise TwinError('This test names no board. Mark it with @pytest.mark.board("ISL78419").')
-    return Twin(_beside(config.rootpath, board), **options)
+    return Twin(_locate(config.rootpath, board), **options)
 
 
-def _join(address: str, options: dict[str, Union[str, list[str]]]) -> Twin:
+def _connect(address: str, options: dict[str, Union[str, list[str]]]) -> Twin:
     fixed = sorted(set(options) - {"allow", "strict"})
     if fixed:
         pytest.skip(f"A running twin cannot be given {', '.join(fixed)}.")
@@ -67,7 +67,7 @@ def _join(address: str, options: dict[str, Union[str, list[str]]]) -> Twin:
     return twin
 
 
-def _judge(item: pytest.Item) -> str:
+def _finish_run(item: pytest.Item) -> str:
     """Ends the run, and says what was wrong with it. Whatever uses the twin next gets a new one."""
     twin = item.stash[TWIN]
     if twin._reset_when_used:
@@ -92,7 +92,7 @@ def pytest_runtest_call(item: pytest.Item) -> None:
     """Follows a test that has passed so far, so that a finding is a failure and not an error."""
     if TWIN not in item.stash:
         return
-    problems = _judge(item)
+    problems = _finish_run(item)
     item.stash[BODY_PASSED] = True
     if problems:
         pytest.fail(problems, pytrace=False)
@@ -108,9 +108,9 @@ def twin(request: pytest.FixtureRequest) -> Iterator[Twin]:
         item.stash[TWIN] = opened
         yield opened
         if item.stash.get(BODY_PASSED, False):
-            problems = _judge(item)
+            problems = _finish_run(item)
             if problems:
                 pytest.fail(problems, pytrace=False)
         elif opened._link.is_idle:
             # The test has failed by itself, and the findings may say why.
-            print(_judge(item))
+            print(_finish_run(item))

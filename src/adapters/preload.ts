@@ -9,7 +9,7 @@ import { InputError, messageOf, quote } from '../sim/errors.js';
 import { cacheFolder } from './cache.js';
 
 const FLAGS = ['-std=gnu11', '-O2', '-shared', '-fPIC', '-fvisibility=hidden', '-Wall', '-Wextra'];
-/** So that no call of the library's lands in the program: see own_names.c. */
+/** So that no call of the library's lands in the program: see rebind.c. */
 const BINDING = ['-static-libgcc', '-Wl,-Bsymbolic-functions,-z,now,-z,norelro'];
 const LIBRARIES = ['-ldl', '-pthread', '-lrt'];
 const SHARED_HEADERS = ['include/plain/biastwin_port.h', 'hdl/biastwin_testbench.h'];
@@ -18,7 +18,7 @@ const COMPILERS = ['cc', 'gcc', 'clang'];
 export interface Preload {
   readonly library: string;
   /** Starts a program that will not load the library. */
-  readonly guard: string;
+  readonly tracer: string;
   /** See native/addon/map_file.c. Without it, programs only run more slowly. */
   readonly mapFile: ((fd: number, size: number) => ArrayBuffer | undefined) | undefined;
 }
@@ -46,10 +46,16 @@ async function findOrBuild(): Promise<Preload> {
   const files = [...own.sort(), ...SHARED_HEADERS.map((header) => packagePath('native', header))];
   const flags = [...FLAGS, ...BINDING, ...LIBRARIES];
   const what = 'the /dev/i2c library';
-  const main = packagePath('native', 'guard', 'main.c');
+  const main = packagePath('native', 'tracer', 'main.c');
   return {
     library: await cachedLibrary({ name: 'preload', suffix: '.so', what, files, flags }),
-    guard: await cachedLibrary({ name: 'guard', suffix: '', what, files: [main], flags: ['-ldl'] }),
+    tracer: await cachedLibrary({
+      name: 'tracer',
+      suffix: '',
+      what,
+      files: [main],
+      flags: ['-ldl'],
+    }),
     mapFile: await loadAddon().catch(() => undefined),
   };
 }

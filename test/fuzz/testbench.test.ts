@@ -41,7 +41,7 @@ function play(stream) {
     if (!answer) break;
     expect(answer.reals?.filter(Number.isNaN) ?? []).toEqual([]);
   }
-  testbench.judge({ how: 'succeeded' }, false);
+  testbench.finalEnding({ how: 'succeeded' }, false);
   twin.finish();
   return board.transactions;
 }

@@ -2,6 +2,7 @@ import errno
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -58,6 +59,12 @@ def test_bad_input_is_refused_and_changes_nothing():
                 call()
         assert twin.get("vin") == 3.3
         assert twin.finish().transactions == 0
+
+
+def test_a_port_over_65535_is_refused_and_does_not_wrap():
+    with socket.socket() as ours, pytest.raises(InputError, match="not an address"):
+        ours.bind(("127.0.0.1", 0))
+        Twin.connect(f"127.0.0.1:{ours.getsockname()[1] + 65536}")
 
 
 def test_a_held_bus_is_ebusy():

@@ -57,7 +57,7 @@ static inline bool biastwin_pin_read(const char *pin) {
   return biastwin_twin()->read_pin(biastwin_caller, pin, 0) != 0;
 }
 
-/* The bus by hand: true lets a wire go, and false pulls it low. */
+/* Bit-banging: true releases a wire, and false pulls it low. */
 #define biastwin_set_scl(high) biastwin_pin_write("scl", high)
 #define biastwin_set_sda(high) biastwin_pin_write("sda", high)
 

@@ -58,7 +58,7 @@ __attribute__((noreturn)) static inline void biastwin_end(int status) {
   __builtin_unreachable();
 }
 
-/* One that waits for nothing and never gives up. */
+/* A controller with no wait for a busy bus, and no timeout. */
 static inline biastwin_controller biastwin_controller_on(const char *bus, uint32_t hertz) {
   biastwin_controller controller = {bus, hertz, 0, 0, BIASTWIN_NO_LIMIT, 0, 0};
   return controller;

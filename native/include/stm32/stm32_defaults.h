@@ -7,7 +7,7 @@
 extern "C" {
 #endif
 
-/* A handle works without HAL_I2C_Init, so MX_I2Cn_Init only revives one that has been used. */
+/* A handle works without HAL_I2C_Init, so MX_I2Cn_Init only resets one that has been used. */
 static inline void biastwin_revive(I2C_HandleTypeDef *hi2c) {
   if (hi2c && (hi2c->biastwin.managed || hi2c->biastwin.stalled)) HAL_I2C_Init(hi2c);
 }

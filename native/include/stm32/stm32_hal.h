@@ -51,7 +51,7 @@ static inline uint64_t biastwin_hal_over_ns(uint32_t ticks) {
   return biastwin_ticks_ns(ticks + UINT64_C(1), BIASTWIN_TICK_NS);
 }
 
-/* It ends at a tick, so a loop of HAL_Delay(1) takes 2 ms a turn. */
+/* It ends at a tick, so a loop of HAL_Delay(1) takes 2 ms an iteration. */
 static inline void HAL_Delay(uint32_t Delay) {
   biastwin_twin()->delay(biastwin_hal_over_ns(Delay));
 }

@@ -10,7 +10,7 @@ typedef struct biastwin_i2c_unit I2C_TypeDef;
 #define I2C5 ((I2C_TypeDef *)5)
 #define I2C6 ((I2C_TypeDef *)6)
 
-/* The fields of all families. ClockSpeed, Timing and AddressingMode are heeded. */
+/* The fields of all families. ClockSpeed, Timing and AddressingMode are used. */
 typedef struct {
   uint32_t ClockSpeed;
   uint32_t DutyCycle;

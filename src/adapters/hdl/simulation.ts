@@ -5,7 +5,7 @@ import { STANDARD_SPIKE_NS } from '../../i2c/monitor.js';
 import type { Target } from '../../run/firmware.js';
 import { InputError, isInputError } from '../../sim/errors.js';
 import { formatTime } from '../../sim/units.js';
-import { garbled, type Request } from '../linux/wire.js';
+import { protocolError, type Request } from '../linux/wire.js';
 import { BusPort } from './bus-port.js';
 import type { Port, WiringError } from './port.js';
 import { DrivePort, MeasurePort, SensePort, signalNamed } from './signal-ports.js';
@@ -60,7 +60,7 @@ export class Simulation {
 
   attach({ low, place, body }: Request): void {
     const kind = KINDS[low];
-    if (!kind) throw garbled(`a module of unknown kind ${low}`);
+    if (!kind) throw protocolError(`a module of unknown kind ${low}`);
     const instance = `${place?.file.replace(/^TOP\./, '') ?? 'A module'} (biastwin_${kind})`;
     try {
       this.ports.push(this.open(kind, instance, body.toString().replace(/^[\0 ]+/, '')));

@@ -1,7 +1,7 @@
 import type { Ending, Target } from '../../run/firmware.js';
 import { InputError } from '../../sim/errors.js';
 import { formatTime } from '../../sim/units.js';
-import { type Answer, garbled, Op, type Request, Status } from '../linux/wire.js';
+import { type Answer, protocolError, Op, type Request, Status } from '../linux/wire.js';
 import { WiringError } from './port.js';
 import { type RunTime, Simulation } from './simulation.js';
 
@@ -38,7 +38,7 @@ export class Testbench {
   }
 
   /** Passes a request from the rest of the program, unless it would move the simulator's time. */
-  beside(request: Request): Request {
+  allow(request: Request): Request {
     if (!this.simulation || request.op < Op.transfer) return request;
     throw new InputError(
       'The program used /dev/i2c or a HAL while a simulation was running.',
@@ -64,26 +64,26 @@ export class Testbench {
     return { status: Status.ok, reals: simulation.reply };
   }
 
-  /** Puts how the program ended in a testbench's terms. */
-  judge(ending: Ending, reset: boolean): Ending {
+  /** Restates how the program ended in a testbench's terms. */
+  finalEnding(ending: Ending, reset: boolean): Ending {
     const { failure, simulation, usedBus } = this;
     if (reset) simulation?.release();
     else this.wiringError ??= simulation?.finalError();
     const whatToCheck = usedBus
       ? "Check that the design comes out of reset, that its address is a chip's, and that the simulation runs for long enough."
       : 'The testbench has no biastwin_i2c, and drives no pin with biastwin_drive.';
-    const judged = { ...ending, whatToCheck, notes: [...this.notes, ...(ending.notes ?? [])] };
+    const merged = { ...ending, whatToCheck, notes: [...this.notes, ...(ending.notes ?? [])] };
     if (this.wiringError)
-      return { ...judged, ...endingOf(this.wiringError), whatToCheck: undefined };
-    if (failure === undefined || ending.how === 'interrupted') return judged;
+      return { ...merged, ...endingOf(this.wiringError), whatToCheck: undefined };
+    if (failure === undefined || ending.how === 'interrupted') return merged;
     // As Icarus ends $fatal, so that a sweep reads the same in either simulator.
-    return { ...judged, how: 'gave-up', brief: 'exits with status 1', problem: failure };
+    return { ...merged, how: 'gave-up', brief: 'exits with status 1', problem: failure };
   }
 
   private simulationOf({ op, high: port }: Request): Simulation {
     if (op === Op.attach && port === 0) this.begin();
     if (this.simulation) return this.simulation;
-    throw garbled('an edge outside a simulation');
+    throw protocolError('an edge outside a simulation');
   }
 
   private begin(): void {

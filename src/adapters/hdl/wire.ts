@@ -1,5 +1,5 @@
 // The twin's side of native/preload/testbench_wire.h.
-import { garbled } from '../linux/wire.js';
+import { protocolError } from '../linux/wire.js';
 
 /** In the order of biastwin_kind. */
 export const KINDS = ['i2c', 'drive', 'sense', 'measure'] as const;
@@ -42,7 +42,7 @@ export function parseInput(body: Buffer, port: number): Level | undefined {
 
 export function parseEdges(body: Buffer, ports: number): Edge[] {
   if (body.length < ports || (body.length - ports) % EDGE_BYTES !== 0)
-    throw garbled('an edge that is cut short');
+    throw protocolError('an edge that is cut short');
   const edges: Edge[] = [];
   for (let at = ports; at < body.length; at += EDGE_BYTES) {
     const wires = body.readUInt32LE(at + 8);

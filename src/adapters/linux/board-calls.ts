@@ -8,7 +8,7 @@ import { answerOf, Controllers } from './controller.js';
 import { GpioChip } from './gpio/chip.js';
 import {
   type Answer,
-  garbled,
+  protocolError,
   Op,
   parseControl,
   parseMessages,
@@ -159,7 +159,7 @@ export class BoardCalls {
 
   private control(body: Buffer): Answer {
     const { controller, messages } = parseControl(body);
-    if (this.controllers.isTheBoards(controller.bus)) this.noteAddress(messages);
+    if (this.controllers.isBoardBus(controller.bus)) this.noteAddress(messages);
     return this.controllers.play(controller, messages);
   }
 
@@ -179,7 +179,7 @@ export class BoardCalls {
     }
     if (op === Op.readPin) return Number(this.pins.read(net));
     const drive = DRIVES[argument];
-    if (!drive) throw garbled(`a pin level of ${argument}`);
+    if (!drive) throw protocolError(`a pin level of ${argument}`);
     this.bitBanged ||= net === 'scl' && drive === 'low';
     this.pins.drive({ net, drive });
     return 0;

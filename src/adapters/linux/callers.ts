@@ -6,7 +6,7 @@ import { elfLines } from '../elf/lines.js';
 import type { SourceLines } from '../source-lines.js';
 import { parseStack, type Request } from './wire.js';
 
-const MAX_KEPT = 10_000;
+const MAX_CACHED = 10_000;
 
 /** Adds to the line of a HAL call the lines that led to it, from the program's debug information. */
 export class Callers {
@@ -17,7 +17,7 @@ export class Callers {
     if (stack.length === 0) return place;
     const key = `${place?.file}:${place?.line}:${stack.toString('latin1')}`;
     if (this.places.has(key)) return this.places.get(key);
-    if (this.places.size === MAX_KEPT) this.places.clear();
+    if (this.places.size === MAX_CACHED) this.places.clear();
     const found = withCallers(place, this.lookUp(stack));
     this.places.set(key, found);
     return found;

@@ -87,7 +87,7 @@ export class Controllers {
     private readonly speedGiven: boolean,
   ) {}
 
-  isTheBoards(bus: string): boolean {
+  isBoardBus(bus: string): boolean {
     const wired = this.board.plan.mcuBus?.value;
     return bus === '' || wired === undefined || busKey(bus) === busKey(wired);
   }
@@ -98,7 +98,7 @@ export class Controllers {
     const { bus } = controller;
     if (messages.length > 0 && bus !== '' && (used.has(bus) || used.size < MAX_BUSES))
       used.set(bus, (used.get(bus) ?? 0) + 1);
-    if (!this.isTheBoards(bus)) return this.playOnEmptyBus(controller, messages);
+    if (!this.isBoardBus(bus)) return this.playOnEmptyBus(controller, messages);
     const usual = board.master.timing;
     board.master.timing = this.timingOf(controller) ?? usual;
     try {
@@ -122,15 +122,15 @@ export class Controllers {
 
   /** What to check if nothing reached a chip. */
   hints(): string[] {
-    const strayed = [...this.used.keys()].some((bus) => !this.isTheBoards(bus));
-    return strayed ? ['Check mcu.bus in the board file.'] : [];
+    const wrongBus = [...this.used.keys()].some((bus) => !this.isBoardBus(bus));
+    return wrongBus ? ['Check mcu.bus in the board file.'] : [];
   }
 
   private busNotes(): string[] {
     const wired = this.board.plan.mcuBus?.value;
     if (wired !== undefined) {
       return [...this.used]
-        .filter(([bus]) => !this.isTheBoards(bus))
+        .filter(([bus]) => !this.isBoardBus(bus))
         .map(
           ([bus, count]) =>
             `The firmware made ${plural(count, 'transfer')} on bus ${quote(bus)}, but the board is on ${quote(wired)} (mcu.bus). Nothing is on that bus, so every address was NACKed.`,

@@ -44,7 +44,7 @@ export function openProgram({ argv, options: given }: ProgramSpec, more: Program
   let isTestbench = false;
   return {
     title: titleOf(argv),
-    // A program is known to have a hand on SCL only if the board wires a pin to it, or if it
+    // A program is known to be able to clock SCL only if the board wires a pin to it, or if it
     // has turned out to be a testbench.
     canClearBus: ({ mcuPins }) =>
       isTestbench || [...mcuPins.values()].some(({ value }) => value === 'scl'),
@@ -53,7 +53,7 @@ export function openProgram({ argv, options: given }: ProgramSpec, more: Program
       const bus = options.bus ?? linuxBus(target.board.plan.mcuBus?.value);
       const supervisor = new Supervisor(target, { ...options, bus }, limits);
       const ending = await supervisor.play(argv, preload);
-      isTestbench ||= supervisor.testbench?.usedBus ?? false;
+      isTestbench ||= supervisor.simulatedBus;
       return ending;
     },
   };

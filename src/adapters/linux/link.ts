@@ -1,10 +1,14 @@
 import type { Socket } from 'node:net';
+import type { BoardCalls } from './board-calls.js';
+import type { ProcessTree } from './process-tree.js';
+import type { SocketFolder } from './socket-folder.js';
+import type { Timekeeper } from './timekeeper.js';
 import type { Turn } from './turn-queue.js';
 import type { Mailbox } from './mailbox.js';
 import {
   type Answer,
   formatReply,
-  garbled,
+  protocolError,
   Op,
   type Request,
   RequestReader,
@@ -27,26 +31,14 @@ const KINDS = new Map<number, Turn['kind']>([
   [Op.gpio, 'call'],
 ]);
 
-/** What a link needs of the run that it belongs to. */
-export interface LinkHost {
-  readonly nowNs: number;
-  introduce(pid: number): void;
-  mailboxFor(socket: Socket): Mailbox | undefined;
-  noteOtherBus(bus: number): void;
-  /** What a process's first look at a clock costs. */
-  firstClockNs(): number;
-  /** The guard is following the wall clock for a program. */
-  noteRealTime(): void;
-  /** It will move time steadily until the socket closes, so nothing else may. */
-  yieldTimeTo(socket: Socket): void;
-  /** The socket is a program's descriptor for some GPIO lines. */
-  adoptLines(id: number, socket: Socket): void;
-  schedule(turn: Turn): void;
-  unschedule(turn: Turn): void;
-  /** Undefined if the run is over, and the program is to get no answer. */
-  perform(request: Request): Answer | undefined;
-  /** For a simulator, which waits for no turn. It gets no reply if the run is over. */
-  simulate(request: Request, reply: (answer: Answer) => void): void;
+/** The parts of the run that a link uses. */
+interface LinkHost {
+  readonly time: Timekeeper;
+  readonly tree: Pick<ProcessTree, 'register'>;
+  readonly folder: Pick<SocketFolder, 'mailboxFor'>;
+  readonly calls: Pick<BoardCalls, 'gpio'>;
+  /** The numbers of the buses that the program has opened, other than the twin's. */
+  readonly otherBuses: Set<number>;
   fail(error: unknown): void;
 }
 
@@ -72,7 +64,7 @@ export class Link {
     });
     // A thread may die at any moment, even half way through a request.
     socket.on('error', () => socket.destroy());
-    socket.on('close', () => this.withdraw());
+    socket.on('close', () => this.cancel());
   }
 
   private serve(first: Buffer): void {
@@ -83,33 +75,32 @@ export class Link {
 
   private receive(request: Request): void {
     if (request.op === Op.cancel) {
-      if (this.withdraw()) this.answer({ status: Status.cancelled });
+      if (this.cancel()) this.answer({ status: Status.cancelled });
       return;
     }
-    if (this.open) throw garbled('a request before the last was answered');
+    if (this.open) throw protocolError('a request before the last was answered');
     switch (request.op) {
       case Op.hello:
         this.pid = request.high;
         this.tid = request.low;
-        this.host.introduce(this.pid);
-        this.mailbox ??= this.host.mailboxFor(this.socket);
+        this.host.tree.register(this.pid);
+        this.mailbox ??= this.host.folder.mailboxFor(this.socket);
         return this.answer({ ...DONE, value: this.mailbox?.index ?? -1 });
       case Op.child:
-        this.host.introduce(request.low);
+        this.host.tree.register(request.low);
         return this.answer(DONE);
       case Op.otherBus:
-        this.host.noteOtherBus(request.low);
+        this.host.otherBuses.add(request.low);
         return this.answer(DONE);
       case Op.realTime:
         this.realTime = true;
-        this.host.noteRealTime();
-        if (request.low) this.host.yieldTimeTo(this.socket);
+        this.host.time.enterRealTime(this.socket, request.low !== 0);
         return this.answer(DONE);
       case Op.gpioEvents:
-        this.host.adoptLines(request.low, this.socket);
+        this.host.calls.gpio.adopt(request.low, this.socket);
         return this.answer(DONE);
       case Op.firstClock: {
-        const costNs = this.host.firstClockNs();
+        const costNs = this.host.time.firstReadNs();
         if (costNs === 0) return this.answer(DONE);
         return this.queue({ ...request, dueNs: request.dueNs + costNs });
       }
@@ -117,7 +108,7 @@ export class Link {
       case Op.attach:
       case Op.exchange:
       case Op.finish:
-        return this.host.simulate(request, (answer) => this.answer(answer, true));
+        return this.host.time.simulate(request, (answer) => this.answer(answer, true));
       default:
         return this.queue(request);
     }
@@ -125,29 +116,29 @@ export class Link {
 
   private queue(request: Request): void {
     const kind = KINDS.get(request.op);
-    if (!kind) throw garbled(`a request of unknown kind ${request.op}`);
+    if (!kind) throw protocolError(`a request of unknown kind ${request.op}`);
     const { pid, tid } = this;
     const take = (): void => {
       this.open = undefined;
-      const answer = this.host.perform(request);
+      const answer = this.host.time.perform(request);
       if (answer) this.answer(answer, kind === 'call' && (request.alone || this.realTime));
     };
     if (this.realTime) return take();
     this.open = { dueNs: request.dueNs, alone: request.alone, pid, tid, kind, take };
-    this.host.schedule(this.open);
+    this.host.time.schedule(this.open);
   }
 
   /** Returns whether a request was open. */
-  private withdraw(): boolean {
+  private cancel(): boolean {
     if (!this.open) return false;
-    this.host.unschedule(this.open);
+    this.host.time.unschedule(this.open);
     this.open = undefined;
     return true;
   }
 
   private answer(answer: Answer, expectsMore = false): void {
-    const reply = formatReply(answer, this.host.nowNs);
-    if (expectsMore) this.mailbox?.invite();
+    const reply = formatReply(answer, this.host.time.nowNs);
+    if (expectsMore) this.mailbox?.expectRequest();
     if (!this.mailbox?.postReply(reply)) this.socket.write(reply);
   }
 }

@@ -48,7 +48,7 @@ export class Mailbox {
   }
 
   /** Lets the thread post its next request. Call it before the reply to its last. */
-  invite(): void {
+  expectRequest(): void {
     if (this.toSkip > 0) return void this.toSkip--;
     this.isOpen = this.burstEndMs > 0 && performance.now() < this.burstEndMs;
     if (this.isOpen) Atomics.store(this.states, REQUEST, AWAITED);

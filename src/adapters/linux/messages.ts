@@ -11,19 +11,19 @@ export const REAL_TIME_NOTE =
 export const OUT_OF_TIME: Ending = {
   how: 'timeout',
   problem:
-    'The program slept past the end of virtual time, which is 104 days. Give --for TIME if it is meant to run forever.',
+    'The program slept past the end of virtual time, which is 104 days. Give --for TIME if it is selected to run forever.',
 };
 
 export const TIMED_OUT: Ending = {
   how: 'timeout',
   problem:
-    'The program timed out and was killed. Raise --timeout, or give --for TIME if it is meant to run forever.',
+    'The program timed out and was killed. Raise --timeout, or give --for TIME if it is selected to run forever.',
 };
 
 export const INTERRUPTED: Ending = {
   how: 'interrupted',
   problem:
-    'The run was interrupted before the program ended. Give --for TIME if it is meant to run forever.',
+    'The run was interrupted before the program ended. Give --for TIME if it is selected to run forever.',
 };
 
 export function exitEnding(status: number, signal: string | null): Ending {
@@ -41,9 +41,9 @@ export function exitEnding(status: number, signal: string | null): Ending {
   };
 }
 
-export function timeNotes({ overtook, stoppedIdle }: Scheduler): string[] {
+export function timeNotes({ ranPastBusyThread, stoppedIdle }: Scheduler): string[] {
   return [
-    overtook &&
+    ranPastBusyThread &&
       'A thread ran for over a second without sleeping while another waited for time to pass, so time ran on beside it. Another run may differ.',
     stoppedIdle &&
       'The program had not slept or used the board for over a second, so time was run on to the end without it.',
@@ -67,5 +67,5 @@ export function otherBusHints(bus: number, others: Iterable<number>): string[] {
 }
 
 /** For a program that has not been seen to try anything. */
-export const silenceHint = (bus: number): string =>
+export const noTrafficHint = (bus: number): string =>
   `Check that the program uses /dev/i2c-${bus} (--bus names another), and is not setuid.`;

@@ -1,14 +1,14 @@
-// What Linux says of a process, in /proc. A process may end at any moment, and then has no facts.
+// What Linux says of a process, in /proc. A process may end at any moment, and then has no status.
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 
 /** /proc counts processor time in hundredths of a second on every architecture. */
 const TICK_MS = 10;
 
-/** SIGHUP, INT, QUIT, ILL, ABRT, BUS, FPE, SEGV and TERM, which runtimes catch only to tidy up. */
+/** SIGHUP, INT, QUIT, ILL, ABRT, BUS, FPE, SEGV and TERM, which runtimes catch only to clean up. */
 const FATAL_SIGNALS = 0x44ef;
 const SIGCHLD = 0x10000;
 
-export interface ProcessFacts {
+export interface ProcessStatus {
   readonly zombie: boolean;
   readonly parent: number;
   readonly inForeground: boolean;
@@ -21,7 +21,7 @@ export interface ProcessFacts {
   readonly startTick: number;
 }
 
-interface ThreadFacts {
+interface ThreadStatus {
   /** It has, or is waiting for, a processor or a disk. */
   readonly running: boolean;
   /** How often it has left a processor. If this has not changed, it has not run. */
@@ -67,7 +67,7 @@ export function cpuMsOf(pid: number): number {
 }
 
 /** From its first thread's file. For the process's own, the kernel visits every thread. */
-export function processFacts(pid: number): ProcessFacts | undefined {
+export function processStatus(pid: number): ProcessStatus | undefined {
   const stat = readStat(`/proc/${pid}/task/${pid}/stat`);
   if (!stat) return undefined;
   const { state, field } = stat;
@@ -85,36 +85,36 @@ export function processFacts(pid: number): ProcessFacts | undefined {
 /** Whether it is blocked in wait(), and only a child can wake it. Not every kernel tells. */
 export function waitsForChild(pid: number): boolean {
   if (readSmall(`/proc/${pid}/wchan`) !== 'do_wait') return false;
-  const facts = processFacts(pid);
-  return facts?.threads === 1 && !facts.catchesMoreThanChildren;
+  const status = processStatus(pid);
+  return status?.threads === 1 && !status.catchesMoreThanChildren;
 }
 
 export function threadsOf(pid: number): number[] {
   return numberedEntries(`/proc/${pid}/task`);
 }
 
-export const threadFacts = (pid: number, tid: number): ThreadFacts | undefined =>
-  factsIn(readSmall(`/proc/${pid}/task/${tid}/status`));
+export const threadStatus = (pid: number, tid: number): ThreadStatus | undefined =>
+  parseStatus(readSmall(`/proc/${pid}/task/${tid}/status`));
 
 /** A blocked thread, whose file is kept open so that one read tells whether it has run since. */
 export class ThreadWatch {
   private fd: number | undefined = undefined;
   /** The file as it last was. Comparing costs less than parsing. */
-  private stillText = Buffer.alloc(0);
+  private lastText = Buffer.alloc(0);
 
   constructor(
     private readonly path: { readonly pid: number; readonly tid: number },
     private readonly switches: number,
   ) {}
 
-  get still(): boolean {
+  get unchanged(): boolean {
     try {
       this.fd ??= openSync(`/proc/${this.path.pid}/task/${this.path.tid}/status`, 'r');
       const text = buffer.subarray(0, readSync(this.fd, buffer, 0, buffer.length, 0));
-      if (text.length > 0 && text.equals(this.stillText)) return true;
-      const facts = factsIn(text.toString('latin1'));
-      if (facts?.running !== false || facts.switches !== this.switches) return false;
-      this.stillText = Buffer.from(text);
+      if (text.length > 0 && text.equals(this.lastText)) return true;
+      const status = parseStatus(text.toString('latin1'));
+      if (status?.running !== false || status.switches !== this.switches) return false;
+      this.lastText = Buffer.from(text);
       return true;
     } catch {
       return false;
@@ -127,7 +127,7 @@ export class ThreadWatch {
   }
 }
 
-function factsIn(text: string): ThreadFacts | undefined {
+function parseStatus(text: string): ThreadStatus | undefined {
   const state = /^State:\s+(\w)/m.exec(text)?.[1];
   if (state === undefined) return undefined;
   const counts = /^voluntary_ctxt_switches:\s+(\d+)\s+\w+:\s+(\d+)/m.exec(text);
@@ -142,7 +142,7 @@ let kernelListsChildren: boolean | undefined;
 export function childrenOf(pid: number, threads: readonly number[]): number[] {
   kernelListsChildren ??= existsSync('/proc/thread-self/children');
   if (!kernelListsChildren) {
-    return numberedEntries('/proc').filter((other) => processFacts(other)?.parent === pid);
+    return numberedEntries('/proc').filter((other) => processStatus(other)?.parent === pid);
   }
   return threads
     .flatMap((tid) => readSmall(`/proc/${pid}/task/${tid}/children`).match(/\d+/g) ?? [])

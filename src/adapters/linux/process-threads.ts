@@ -1,4 +1,4 @@
-import { childrenOf, type ProcessFacts, threadFacts, threadsOf } from './proc.js';
+import { childrenOf, type ProcessStatus, threadStatus, threadsOf } from './proc.js';
 
 /** So few that each is checked, in case a signal has woken it. */
 const FEW_SLEEPERS = 8;
@@ -24,7 +24,7 @@ export interface Blocked {
 
 interface Tree {
   /** Undefined if the process has ended. */
-  factsOf(pid: number): ProcessFacts | undefined;
+  statusOf(pid: number): ProcessStatus | undefined;
   adopt(pid: number): void;
 }
 
@@ -71,10 +71,10 @@ export class ProcessThreads {
   snapshot(spinning: ReadonlySet<number>): Snapshot {
     if (this.aloneInCall) return { running: [], signature: '' };
     // If none of its threads has run, it has no new thread or child. That is cheaper to find out.
-    if (this.dormant && this.last && this.isStill(this.dormant)) return this.last;
-    const facts = this.tree.factsOf(this.pid);
-    if (facts?.threads !== this.listed.size) this.list(facts);
-    const trustsSleepers = this.sleepers.size > FEW_SLEEPERS && facts?.catchesSignals === false;
+    if (this.dormant && this.last && this.hasNotRun(this.dormant)) return this.last;
+    const status = this.tree.statusOf(this.pid);
+    if (status?.threads !== this.listed.size) this.list(status);
+    const trustsSleepers = this.sleepers.size > FEW_SLEEPERS && status?.catchesSignals === false;
     const checked = trustsSleepers ? [...this.free] : [...this.free, ...this.sleepers];
     const before = this.switches;
     const snapshot = (this.last = this.check(checked, spinning));
@@ -83,9 +83,9 @@ export class ProcessThreads {
     for (const child of childrenOf(this.pid, [...new Set([...ran, ...this.newlyBlocked])]))
       this.tree.adopt(child);
     this.newlyBlocked.clear();
-    const allBlocked = this.switches.size > 0 && this.switches.size === facts?.threads;
+    const allBlocked = this.switches.size > 0 && this.switches.size === status?.threads;
     // A thread may have been made while they were being checked.
-    const complete = allBlocked && this.tree.factsOf(this.pid)?.threads === facts.threads;
+    const complete = allBlocked && this.tree.statusOf(this.pid)?.threads === status.threads;
     this.dormant = complete ? this.switches : undefined;
     return snapshot;
   }
@@ -99,17 +99,17 @@ export class ProcessThreads {
     this.dormant = undefined;
   }
 
-  private list(facts: ProcessFacts | undefined): void {
-    this.listed = new Set(!facts ? [] : facts.threads === 1 ? [this.pid] : threadsOf(this.pid));
+  private list(status: ProcessStatus | undefined): void {
+    this.listed = new Set(!status ? [] : status.threads === 1 ? [this.pid] : threadsOf(this.pid));
     this.listings++;
     this.free.clear();
     for (const tid of this.listed) if (!this.blocked.has(tid)) this.free.add(tid);
   }
 
-  private isStill(switches: ReadonlyMap<number, number>): boolean {
+  private hasNotRun(switches: ReadonlyMap<number, number>): boolean {
     return [...switches].every(([tid, count]) => {
-      const facts = threadFacts(this.pid, tid);
-      return facts?.running === false && facts.switches === count;
+      const status = threadStatus(this.pid, tid);
+      return status?.running === false && status.switches === count;
     });
   }
 
@@ -118,13 +118,13 @@ export class ProcessThreads {
     let signature = ` ${this.pid}/${this.listings}/${this.listed.size}`;
     this.switches = new Map();
     for (const tid of threads) {
-      const facts = threadFacts(this.pid, tid);
+      const status = threadStatus(this.pid, tid);
       // One that has just gone may have woken another, which has already been checked.
-      if (facts?.running ?? true) running.push(tid);
-      if (!facts) this.forget(tid);
+      if (status?.running ?? true) running.push(tid);
+      if (!status) this.forget(tid);
       if (spinning.has(tid)) continue;
-      if (facts?.running === false) this.switches.set(tid, facts.switches);
-      signature += ` ${tid}:${facts?.switches ?? GONE}`;
+      if (status?.running === false) this.switches.set(tid, status.switches);
+      signature += ` ${tid}:${status?.switches ?? GONE}`;
     }
     return { running, signature };
   }

@@ -3,9 +3,9 @@ import {
   childrenOf,
   cpuMsOf,
   hasMapped,
-  processFacts,
-  type ProcessFacts,
-  threadFacts,
+  processStatus,
+  type ProcessStatus,
+  threadStatus,
   threadsOf,
   ThreadWatch,
   waitsForChild,
@@ -13,7 +13,7 @@ import {
 import { type Blocked, ProcessThreads, type Snapshot } from './process-threads.js';
 
 /** A process that is stuck in the kernel may outlast SIGKILL. */
-const MAX_DEATH_MS = 2000;
+const KILL_TIMEOUT_MS = 2000;
 
 const MAX_WATCHED = 16;
 
@@ -24,7 +24,7 @@ export class ProcessTree {
   /** By process, its threads as they were when nothing was left to happen. */
   private settled = new Map<number, { switches: object; watches: ThreadWatch[] }>();
   /** Since `settle`: the one process that has run, and whether all others wait for it to end. */
-  private mover: { pid: number; isWaitedFor: boolean } | undefined = undefined;
+  private active: { pid: number; isWaitedFor: boolean } | undefined = undefined;
 
   constructor(
     private readonly root: number,
@@ -38,11 +38,11 @@ export class ProcessTree {
     return this.startTicks.size;
   }
 
-  /** Takes a process's word for its id only if the kernel agrees, since it may be killed later. */
-  introduce(pid: number): void {
-    for (const known of this.startTicks.keys()) this.factsOf(known);
+  /** A reported pid is checked against /proc, since that process may be killed later. */
+  register(pid: number): void {
+    for (const known of this.startTicks.keys()) this.statusOf(known);
     if (this.startTicks.has(pid)) return;
-    const parent = processFacts(pid)?.parent ?? 0;
+    const parent = processStatus(pid)?.parent ?? 0;
     if (this.startTicks.has(parent) || hasMapped(pid, this.pagePath)) this.adopt(pid);
   }
 
@@ -71,7 +71,7 @@ export class ProcessTree {
   settle(): void {
     const before = this.settled;
     this.settled = new Map();
-    this.mover = undefined;
+    this.active = undefined;
     for (const [pid, { dormant: switches }] of this.threads) {
       if (!switches || switches.size > MAX_WATCHED) continue;
       const same = before.get(pid)?.switches === switches ? before.get(pid) : undefined;
@@ -84,27 +84,27 @@ export class ProcessTree {
   }
 
   /** Whether no other process has run since `settle`. */
-  isStillBut(mover: number): boolean {
-    const known = this.mover?.pid === mover ? this.mover : undefined;
+  allIdleExcept(active: number): boolean {
+    const known = this.active?.pid === active ? this.active : undefined;
     if (known?.isWaitedFor) return true;
-    const others = [...this.startTicks.keys()].filter((pid) => pid !== mover);
-    // If each waits for a child, they are the mover's ancestors, as shells are, and stay blocked.
+    const others = [...this.startTicks.keys()].filter((pid) => pid !== active);
+    // If each waits for a child, they are its ancestors, as shells are, and stay blocked.
     const isWaitedFor = !known && others.every(waitsForChild);
-    if (!others.every((pid) => this.settled.get(pid)?.watches.every(({ still }) => still)))
+    if (!others.every((pid) => this.settled.get(pid)?.watches.every(({ unchanged }) => unchanged)))
       return false;
-    this.mover = known ?? { pid: mover, isWaitedFor };
+    this.active = known ?? { pid: active, isWaitedFor };
     return true;
   }
 
   cpuMs(): number {
     let total = 0;
-    for (const pid of this.startTicks.keys()) total += this.factsOf(pid) ? cpuMsOf(pid) : 0;
+    for (const pid of this.startTicks.keys()) total += this.statusOf(pid) ? cpuMsOf(pid) : 0;
     return total;
   }
 
   anyRunning(): boolean {
     return [...this.walk()].some(([pid, threads]) =>
-      threads.some((tid) => threadFacts(pid, tid)?.running),
+      threads.some((tid) => threadStatus(pid, tid)?.running),
     );
   }
 
@@ -114,7 +114,7 @@ export class ProcessTree {
 
   /** Kills every process and waits until they have gone. Returns how many there were. */
   async kill(): Promise<number> {
-    const deadlineMs = performance.now() + MAX_DEATH_MS;
+    const deadlineMs = performance.now() + KILL_TIMEOUT_MS;
     this.threads.clear();
     this.settle();
     // Frozen first, so that none can fork a child that is then missed, or see another die.
@@ -132,17 +132,17 @@ export class ProcessTree {
 
   adopt(pid: number): void {
     if (this.startTicks.has(pid)) return;
-    this.mover = undefined;
-    const facts = processFacts(pid);
-    if (!facts || facts.zombie) return;
-    this.startTicks.set(pid, facts.startTick);
+    this.active = undefined;
+    const status = processStatus(pid);
+    if (!status || status.zombie) return;
+    this.startTicks.set(pid, status.startTick);
     this.threads.set(pid, new ProcessThreads(pid, this));
   }
 
   /** Forgets a process that has ended. */
-  factsOf(pid: number): ProcessFacts | undefined {
-    const facts = processFacts(pid);
-    if (facts && !facts.zombie && facts.startTick === this.startTicks.get(pid)) return facts;
+  statusOf(pid: number): ProcessStatus | undefined {
+    const status = processStatus(pid);
+    if (status && !status.zombie && status.startTick === this.startTicks.get(pid)) return status;
     this.startTicks.delete(pid);
     this.threads.delete(pid);
     return undefined;
@@ -158,9 +158,9 @@ export class ProcessTree {
   }
 
   private threadsOf(pid: number): number[] {
-    const facts = this.factsOf(pid);
-    if (!facts) return [];
-    return facts.threads === 1 ? [pid] : threadsOf(pid);
+    const status = this.statusOf(pid);
+    if (!status) return [];
+    return status.threads === 1 ? [pid] : threadsOf(pid);
   }
 }
 

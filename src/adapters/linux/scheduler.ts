@@ -11,14 +11,14 @@ export type Deadline = Pick<Turn, 'dueNs' | 'take'>;
 /** Processor time that a program may use, while a turn waits, before it is taken to be spinning. */
 const FIRST_SPIN_LIMIT_MS = 1000;
 const LATER_SPIN_LIMIT_MS = 20;
-/** Beside a spinning thread time flows as on the wall at first, and doubles its pace this often. */
+/** While a thread spins, time runs at real speed at first, and doubles its speed this often. */
 const DOUBLING_MS = 500;
-/** A program that is blocked with no deadline is waiting for the outside. It gets this long. */
-const OUTSIDE_MS = 1000;
+/** A program that is blocked with no deadline is waiting for external input. It gets this long. */
+const EXTERNAL_WAIT_MS = 1000;
 
 /** Threads usually block again within this, which is less than a timer can wait. */
-const EAGER_MS = 1;
-const NAP_MS = 0.02;
+const FAST_POLL_MS = 1;
+const SHORT_SLEEP_MS = 0.02;
 const BUSY_POLL_MS = 1;
 const IDLE_POLL_MS = 20;
 /** Enough turns of the event loop to accept a connection, read a request and answer it. */
@@ -30,11 +30,11 @@ const POLLS_TO_DRAIN = 4;
  */
 export class Scheduler {
   /** Time had to move while a thread was running, so another run may differ. */
-  overtook = false;
-  /** The stop came while the program was asking for nothing. */
+  ranPastBusyThread = false;
+  /** The time limit came while the program had no request open. */
   stoppedIdle = false;
-  /** How many guards are moving time with the wall clock, for programs whose sleeps are real. */
-  pacers = 0;
+  /** How many tracers are moving time with the wall clock, for programs whose sleeps are real. */
+  pacingTracers = 0;
   private readonly turns = new TurnQueue();
   private readonly spinning = new Set<number>();
   private settledSignature = '';
@@ -52,15 +52,15 @@ export class Scheduler {
     /** The end of the run, which comes even if no thread asks for it. */
     private readonly stop?: Deadline,
     /** The board's next event, while a thread may be blocked until that. */
-    private readonly awaited: () => Deadline | undefined = () => undefined,
+    private readonly nextEdge: () => Deadline | undefined = () => undefined,
   ) {}
 
   add(turn: Turn): void {
     if (turn.kind !== 'wait') this.spinning.delete(turn.tid);
-    if (turn.alone && turn.kind !== 'wait' && this.turns.size === 0 && this.isOnlyMover(turn)) {
+    if (turn.alone && turn.kind !== 'wait' && this.turns.size === 0 && this.isOnlyActive(turn)) {
       this.spinStart = undefined;
       this.take(turn);
-      return this.awaited() && this.wake?.();
+      return this.nextEdge() && this.wake?.();
     }
     // A time limit that virtual time never reaches is no limit.
     if (turn.kind === 'wait' && turn.dueNs > END_OF_TIME_NS) return;
@@ -86,21 +86,21 @@ export class Scheduler {
       if (!this.hasTurns && (!this.stop || this.stalledMs() < IDLE_POLL_MS)) {
         await this.pause(IDLE_POLL_MS);
       } else if (!(await this.step())) {
-        if (this.stalledMs() < EAGER_MS) await napAndPoll();
+        if (this.stalledMs() < FAST_POLL_MS) await sleepAndPoll();
         else await this.pause(this.hasTurns ? BUSY_POLL_MS : IDLE_POLL_MS);
       }
     }
   }
 
   private get hasTurns(): boolean {
-    return this.turns.size > 0 || this.awaited() !== undefined;
+    return this.turns.size > 0 || this.nextEdge() !== undefined;
   }
 
   /** Nothing else in the run can be about to ask for anything, so there is no need to check. */
-  private isOnlyMover({ pid }: Turn): boolean {
-    if (this.pacers > 0) return false;
+  private isOnlyActive({ pid }: Turn): boolean {
+    if (this.pacingTracers > 0) return false;
     if (this.tree.size === 1) return true;
-    return !this.awaited() && !this.controlBusy() && this.tree.isStillBut(pid);
+    return !this.nextEdge() && !this.controlBusy() && this.tree.allIdleExcept(pid);
   }
 
   /** Returns whether a turn was taken. */
@@ -117,7 +117,7 @@ export class Scheduler {
     }
     const next = this.earliest();
     if (this.closed || this.controlBusy()) return false;
-    if (!next || next.dueNs > this.reachNs(snapshot)) return false;
+    if (!next || next.dueNs > this.limitNs(snapshot)) return false;
     this.stoppedIdle = next === this.stop && this.turns.size === 0;
     if (this.spinning.size === 0) this.tree.settle();
     const { first } = this.turns;
@@ -127,37 +127,38 @@ export class Scheduler {
     return true;
   }
 
-  /** Whether nothing is running but threads that have been given up on. */
+  /** Whether nothing is running but threads that are known to be spinning. */
   private isQuiet({ running }: Snapshot): boolean {
     if (running.every((tid) => this.spinning.has(tid))) return true;
     if (this.stalledMs() < LATER_SPIN_LIMIT_MS) return false;
     // Processor time, not wall time: a loaded machine must not change the result.
     const cpuMs = this.tree.cpuMs();
     this.cpuAtStallMs ??= cpuMs;
-    if (cpuMs - this.cpuAtStallMs >= (this.overtook ? LATER_SPIN_LIMIT_MS : FIRST_SPIN_LIMIT_MS)) {
+    const limitMs = this.ranPastBusyThread ? LATER_SPIN_LIMIT_MS : FIRST_SPIN_LIMIT_MS;
+    if (cpuMs - this.cpuAtStallMs >= limitMs) {
       for (const tid of running) this.spinning.add(tid);
     }
     return false;
   }
 
   /** How far time may move now. */
-  private reachNs({ running }: Snapshot): number {
-    if (this.pacers > 0) return this.clock.now;
+  private limitNs({ running }: Snapshot): number {
+    if (this.pacingTracers > 0) return this.clock.now;
     if (running.length === 0) {
       this.spinStart = undefined;
-      return this.hasTurns || this.stalledMs() > OUTSIDE_MS ? Infinity : -Infinity;
+      return this.hasTurns || this.stalledMs() > EXTERNAL_WAIT_MS ? Infinity : -Infinity;
     }
-    if (this.hasTurns) this.overtook = true;
+    if (this.hasTurns) this.ranPastBusyThread = true;
     this.spinStart ??= { wallMs: performance.now(), timeNs: this.clock.now };
     const spunMs = performance.now() - this.spinStart.wallMs;
-    const earnedNs = spunMs * 1e6 * 2 ** (spunMs / DOUBLING_MS);
-    return Math.max(this.clock.now, this.spinStart.timeNs + earnedNs);
+    const allowedNs = spunMs * 1e6 * 2 ** (spunMs / DOUBLING_MS);
+    return Math.max(this.clock.now, this.spinStart.timeNs + allowedNs);
   }
 
   private earliest(): Deadline | undefined {
     const { first } = this.turns;
-    const awaited = this.awaited();
-    const next = awaited && awaited.dueNs <= (first?.dueNs ?? Infinity) ? awaited : first;
+    const nextEdge = this.nextEdge();
+    const next = nextEdge && nextEdge.dueNs <= (first?.dueNs ?? Infinity) ? nextEdge : first;
     return this.stop && this.stop.dueNs < (next?.dueNs ?? Infinity) ? this.stop : next;
   }
 
@@ -184,7 +185,7 @@ export class Scheduler {
 }
 
 /** Leaves the processor to the thread that is being waited for. */
-function napAndPoll(): Promise<void> {
-  blockFor(NAP_MS);
+function sleepAndPoll(): Promise<void> {
+  blockFor(SHORT_SLEEP_MS);
   return nextPoll();
 }

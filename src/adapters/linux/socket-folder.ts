@@ -26,7 +26,7 @@ export class SocketFolder {
     this.sockets.add(socket);
     socket.on('close', () => this.sockets.delete(socket));
   });
-  folder = '';
+  path = '';
   private readonly sockets = new Set<Socket>();
   private readonly freeMailboxes: number[] = [];
   private memory: ArrayBuffer | undefined = undefined;
@@ -34,24 +34,24 @@ export class SocketFolder {
 
   /** The end of the page's path, which is the same through any symbolic link. */
   get pageName(): string {
-    return join(basename(this.folder), 'page');
+    return join(basename(this.path), 'page');
   }
 
-  async open(page: Buffer, bus: number, { library, guard, mapFile }: Preload): Promise<void> {
+  async open(page: Buffer, bus: number, { library, tracer, mapFile }: Preload): Promise<void> {
     const wanted = resolve(tmpdir());
     const parent = Buffer.byteLength(wanted) <= MAX_PARENT_BYTES ? wanted : '/tmp';
     try {
-      this.folder = mkdtempSync(join(parent, 'biastwin-'));
-      this.pageFd = openSync(join(this.folder, 'page'), 'w+');
+      this.path = mkdtempSync(join(parent, 'biastwin-'));
+      this.pageFd = openSync(join(this.path, 'page'), 'w+');
       writeSync(this.pageFd, page);
       const size = page.length + MAILBOXES * MAILBOX_BYTES;
       ftruncateSync(this.pageFd, size);
       this.memory = Mailbox.areUseful ? mapFile?.(this.pageFd, size) : undefined;
       this.freeMailboxes.push(...Array(MAILBOXES).keys());
-      for (const [name, path] of Object.entries({ library, guard }))
-        symlinkSync(path, join(this.folder, name));
+      for (const [name, path] of Object.entries({ library, tracer }))
+        symlinkSync(path, join(this.path, name));
       this.listBus(bus);
-      await once(this.server.listen(join(this.folder, 'socket')), 'listening');
+      await once(this.server.listen(join(this.path, 'socket')), 'listening');
     } catch (error) {
       throw new InputError(
         `Cannot make a socket in ${parent}: ${messageOf(error)}.`,
@@ -60,14 +60,14 @@ export class SocketFolder {
     }
   }
 
-  /** Only for time that no reply carries: a thread copies that to the page itself. */
+  /** Only for time that passes outside a call. A thread copies a reply's time to the page itself. */
   publishTime(nowNs: number): void {
     const bytes = Buffer.alloc(8);
     bytes.writeBigInt64LE(BigInt(nowNs));
     if (this.pageFd !== undefined) writeSync(this.pageFd, bytes, 0, bytes.length, 0);
   }
 
-  /** It is the socket's until that closes. Undefined if there is none to be had. */
+  /** The socket keeps it until it closes. Undefined if none is free. */
   mailboxFor(socket: Socket): Mailbox | undefined {
     const { memory, freeMailboxes } = this;
     const index = freeMailboxes.shift();
@@ -81,12 +81,12 @@ export class SocketFolder {
     for (const socket of this.sockets) socket.destroy();
     if (this.pageFd !== undefined) closeSync(this.pageFd);
     this.pageFd = undefined;
-    if (this.folder !== '') rmSync(this.folder, { recursive: true, force: true });
+    if (this.path !== '') rmSync(this.path, { recursive: true, force: true });
   }
 
   /** As /sys/class/i2c-dev does. */
   private listBus(bus: number): void {
-    const folder = join(this.folder, 'i2c-dev', `i2c-${bus}`);
+    const folder = join(this.path, 'i2c-dev', `i2c-${bus}`);
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, 'name'), 'biastwin\n');
   }

@@ -87,7 +87,7 @@ const MAX_MESSAGES = 42;
 const MAX_REQUEST = 2 ** 22;
 const HIGH_HALF = 2 ** 32;
 
-export function garbled(what: string): InputError {
+export function protocolError(what: string): InputError {
   return new InputError(
     `The program sent the twin ${what}.`,
     'It may have overwritten its own memory, or written to a descriptor that it did not open.',
@@ -102,7 +102,7 @@ function parsePlace(bytes: Buffer, end: number): Place {
 function parseRequest(bytes: Buffer): Request {
   const stackAt = REQUEST_BYTES + bytes.readUInt16LE(6);
   const bodyAt = stackAt + bytes.readUInt32LE(28);
-  if (bodyAt > bytes.length) throw garbled('a file name that is cut short');
+  if (bodyAt > bytes.length) throw protocolError('a file name that is cut short');
   return {
     op: bytes.readUInt8(4),
     alone: bytes.readUInt8(5) !== 0,
@@ -125,7 +125,7 @@ export class RequestReader {
     while (bytes.length >= REQUEST_BYTES) {
       const size = bytes.readUInt32LE(0);
       if (size < REQUEST_BYTES || size > MAX_REQUEST) {
-        throw garbled(`a request of ${size} bytes`);
+        throw protocolError(`a request of ${size} bytes`);
       }
       if (size > bytes.length) break;
       if (size === bytes.length) {
@@ -145,12 +145,12 @@ export function parseMessages(body: Buffer): Message[] {
   const messages: Message[] = [];
   let at = 0;
   do {
-    if (at + MESSAGE_BYTES > body.length) throw garbled('a transfer that is cut short');
-    if (messages.length === MAX_MESSAGES) throw garbled('a transfer of too many messages');
+    if (at + MESSAGE_BYTES > body.length) throw protocolError('a transfer that is cut short');
+    if (messages.length === MAX_MESSAGES) throw protocolError('a transfer of too many messages');
     const flags = body.readUInt16LE(at + 2);
     const length = body.readUInt16LE(at + 4);
     const end = at + MESSAGE_BYTES + (flags & Flag.read ? 0 : length);
-    if (end > body.length) throw garbled('a message that is cut short');
+    if (end > body.length) throw protocolError('a message that is cut short');
     const address = body.readUInt16LE(at);
     const write: number[] = [];
     for (at += MESSAGE_BYTES; at < end; at++) write.push(body[at] ?? 0);
@@ -160,7 +160,7 @@ export function parseMessages(body: Buffer): Message[] {
 }
 
 export function parseControl(body: Buffer): { controller: Controller; messages: Message[] } {
-  if (body.length < CONTROLLER_BYTES) throw garbled('a transfer that is cut short');
+  if (body.length < CONTROLLER_BYTES) throw protocolError('a transfer that is cut short');
   const controller = {
     limitNs: Number(body.readBigUInt64LE(0)),
     busyWaitNs: Number(body.readBigUInt64LE(8)),
@@ -181,7 +181,7 @@ export function parseControl(body: Buffer): { controller: Controller; messages: 
 export function parseStack(stack: Buffer): { program: string; addresses: number[] } {
   const count = stack.length < 4 ? Infinity : stack.readUInt32LE(0);
   const programAt = 4 + 4 * count;
-  if (programAt > stack.length) throw garbled('a call stack that is cut short');
+  if (programAt > stack.length) throw protocolError('a call stack that is cut short');
   const addresses = Array.from({ length: count }, (_, index) => stack.readUInt32LE(4 + 4 * index));
   return { program: stack.toString('utf8', programAt), addresses };
 }

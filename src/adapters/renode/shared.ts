@@ -1,10 +1,9 @@
 import type { ImageRun, Stop } from '../image/firmware.js';
+import { MAX_TIMER_MS } from '../timers.js';
 import { findRenode } from './launcher.js';
 import { Link } from './link.js';
 import type { Script } from './process.js';
 
-/** The most that a timer can wait. */
-const MAX_MS = 2 ** 31 - 1;
 const NOT_STARTED = 'Renode had not started by then. That takes several seconds.';
 
 /** Starts Renode for the first run, and keeps it for the others. */
@@ -24,7 +23,7 @@ export class SharedRenode {
     try {
       if (this.link) return await body(this.link, run);
       const link = (this.link = new Link(this.launcher, this.script));
-      const leftMs = Math.ceil(Math.min(Math.max(0, deadlineMs - performance.now()), MAX_MS));
+      const leftMs = Math.ceil(Math.min(Math.max(0, deadlineMs - performance.now()), MAX_TIMER_MS));
       const limits = [AbortSignal.timeout(leftMs), ...(signal ? [signal] : [])];
       if (await link.connect(limits))
         return await body(link, { ...run, deadlineMs: deadlineMs + performance.now() - startMs });

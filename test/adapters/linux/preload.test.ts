@@ -31,7 +31,7 @@ describeWith(CROSS, 'on aarch64, under QEMU', () => {
     const flags = '-std=gnu11 -shared -fPIC -fvisibility=hidden -Wall -Wextra -Werror'.split(' ');
     const binding = '-Wl,-Bsymbolic-functions,-z,now,-z,norelro';
     execFileSync(compiler, [...sources, ...flags, binding, '-o', library], { cwd: folder });
-    compile(join(ROOT, 'native/guard/main.c'), { compiler });
+    compile(join(ROOT, 'native/tracer/main.c'), { compiler });
     const qemu = `qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_PRELOAD=${library}`;
     const run = shell(`LD_PRELOAD= ${qemu} ${compile('kernel_calls.c', { compiler })}`);
     expect(run, run.stderr).toMatchObject({ ok: true, lines: ['91'] });

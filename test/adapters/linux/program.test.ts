@@ -3,8 +3,9 @@ import { expect, it } from 'vitest';
 import { Board } from '../../../src/board/board.js';
 import { referencePlan } from '../../../src/board/planner.js';
 import { openProgram } from '../../../src/adapters/linux/firmware.js';
+import { blockFor } from '../../../src/files/block-for.js';
 import { describeWith } from '../../support/tools.js';
-import { GCC, I2C_TOOLS, PATH } from '../exec-support.js';
+import { compile, GCC, I2C_TOOLS, PATH } from '../exec-support.js';
 
 const newBoard = () => new Board(referencePlan('ISL78419'));
 const run = (board, script, limits = {}) =>
@@ -38,6 +39,18 @@ describeWith([GCC, I2C_TOOLS], 'a program as firmware', () => {
     board.clock.observerAlarm(() => controller.abort()).at(1.5e9);
     const end = await run(board, 'sleep 1; echo 1; sleep 1; echo 2', { signal: controller.signal });
     expect(end).toMatchObject({ how: 'interrupted', output: '1\n' });
+  });
+
+  it.each([
+    ['with --real-time', { realTime: true }, []],
+    ['in a static program', {}, ['-static']],
+  ])("does not add the twin's own time to a delay, %s", async (_, options, flags) => {
+    // The program waits 30 ms after its store, and a MAX17094 is busy for 150 ms.
+    const board = new Board(referencePlan('MAX17094'));
+    board.bus.monitor.transactions.on(() => board.transactions > 1 || blockFor(300));
+    const spec = { argv: [compile('static.c', { flags })], options: { values: {} } };
+    const end = await openProgram(spec, { ...options, output: 'capture' }).run({ board }, {});
+    expect(end.brief).toBe('exits with status 2');
   });
 
   it('leaks no descriptor', async () => {

@@ -59,14 +59,16 @@ function feed(chunks) {
   const [replies, errors] = [[], []];
   const socket = Object.assign(new EventEmitter(), { write: (bytes) => replies.push(bytes) });
   new Link(socket, {
-    nowNs: 0,
-    introduce() {},
-    mailboxFor: () => undefined,
-    noteOtherBus() {},
-    firstClockNs: () => 0,
-    schedule: (turn) => turn.take(),
-    unschedule() {},
-    perform: (given) => calls.perform(given),
+    time: {
+      nowNs: 0,
+      firstReadNs: () => 0,
+      schedule: (turn) => turn.take(),
+      unschedule() {},
+      perform: (given) => calls.perform(given),
+    },
+    tree: { register() {} },
+    folder: { mailboxFor: () => undefined },
+    otherBuses: new Set(),
     fail: (error) => errors.push(error),
   });
   for (const chunk of chunks) if (errors.length === 0) socket.emit('data', Buffer.from(chunk));

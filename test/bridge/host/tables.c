@@ -16,8 +16,8 @@ static void run(chip *owner, const rule *chosen) {
   for (const effect *each = chosen->then; each != chosen->end; each++) {
     assert(each->to < CELLS && each->from < CELLS);
   }
-  rules_do_then(owner, chosen);
-  rules_do_on_ack(owner, chosen);
+  rules_apply_then(owner, chosen);
+  rules_apply_on_ack(owner, chosen);
 }
 
 static void exercise(chip *owner, uint32_t first_byte) {

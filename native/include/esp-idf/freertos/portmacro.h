@@ -25,7 +25,7 @@ typedef unsigned UBaseType_t;
 #define pdMS_TO_TICKS(ms) ((TickType_t)((uint64_t)(TickType_t)(ms)*configTICK_RATE_HZ / 1000))
 #define pdTICKS_TO_MS(ticks) ((TickType_t)((uint64_t)(ticks)*1000 / configTICK_RATE_HZ))
 
-/* No task is interrupted, so there is nothing to keep out. */
+/* No task is preempted, so a critical section does nothing. */
 typedef int portMUX_TYPE;
 #define portMUX_INITIALIZER_UNLOCKED 0
 #define portENTER_CRITICAL(lock) ((void)(lock))

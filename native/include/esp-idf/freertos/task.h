@@ -1,4 +1,4 @@
-/* Tasks and delays. A task runs until it waits, or until it makes a higher one ready. */
+/* Tasks and delays. A task runs until it waits, or until it makes one of higher priority ready. */
 #ifndef BIASTWIN_ESP_TASK_H
 #define BIASTWIN_ESP_TASK_H
 
@@ -54,7 +54,7 @@ static inline uint64_t biastwin_ready_tick(TaskHandle_t task, uint64_t now) {
   return task->wake_tick <= now || (task->awaited && *task->awaited > 0) ? now : task->wake_tick;
 }
 
-/* The first to be ready; of those the highest; and of those the next after the running one. */
+/* The first to be ready; of those the highest in priority; and of those the next after the running one. */
 static inline TaskHandle_t biastwin_next_task(uint64_t now) {
   TaskHandle_t running = xTaskGetCurrentTaskHandle(), best = running->next, task = best;
   while (task != running) {
@@ -100,7 +100,7 @@ static inline bool biastwin_await(const UBaseType_t *count, TickType_t ticks) {
   return *count > 0;
 }
 
-/* To a higher task, if one is ready. */
+/* Yields to a task of higher priority, if one is ready. */
 static inline void biastwin_give_way(void) {
   TaskHandle_t running = xTaskGetCurrentTaskHandle();
   if (running->next == running) return;

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { constants } from 'node:os';
 import type { Board } from '../../../board/board.js';
 import type { BoardPlan } from '../../../board/plan.js';
-import { type Answer, garbled } from '../wire.js';
+import { type Answer, protocolError } from '../wire.js';
 import * as abi from './abi.js';
 import { CHIP_NAME, Line, type LineConfig, LineFlag, type Pins } from './lines.js';
 
@@ -57,7 +57,7 @@ export class GpioChip {
 
   /** Its status is an errno. */
   ioctl(body: Buffer): Answer {
-    if (body.length < HEAD_BYTES) throw garbled('a GPIO call that is cut short');
+    if (body.length < HEAD_BYTES) throw protocolError('a GPIO call that is cut short');
     const [kind, size] = abi.IOCTLS.get(body.readUInt8(16)) ?? [];
     const bytes = Buffer.from(body.subarray(HEAD_BYTES));
     const request = this.requests.get(body.readUInt32LE(20));
@@ -151,11 +151,11 @@ function configure(lines: readonly Line[], configs: readonly LineConfig[]): numb
 
 function set(
   lines: readonly Line[],
-  isMeant: (index: number) => boolean,
+  isSelected: (index: number) => boolean,
   isActive: (index: number) => boolean,
 ): number {
-  const meant = [...lines.entries()].filter(([index]) => isMeant(index));
-  if (meant.some(([, line]) => !line.has(LineFlag.output))) return EPERM;
-  for (const [index, line] of meant) line.set(isActive(index));
-  return meant.length > 0 ? 0 : EINVAL;
+  const selected = [...lines.entries()].filter(([index]) => isSelected(index));
+  if (selected.some(([, line]) => !line.has(LineFlag.output))) return EPERM;
+  for (const [index, line] of selected) line.set(isActive(index));
+  return selected.length > 0 ? 0 : EINVAL;
 }

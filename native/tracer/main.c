@@ -1,6 +1,6 @@
-/* Runs a program under the guard, which is in the preloaded library: see ../preload/guard.c.
+/* Runs a program under the tracer, which is in the preloaded library: see ../preload/tracer.c.
  *
- *   FOLDER/guard MODE PATH ARGUMENT...
+ *   FOLDER/tracer MODE PATH ARGUMENT...
  *
  * FOLDER is the run's. The environment may have been cleared, so the library is found there too. */
 #define _GNU_SOURCE
@@ -13,7 +13,7 @@
 
 #define CANNOT_RUN 126
 
-typedef int guard_function(const char *mode, const char *path, char **arguments);
+typedef int tracer_function(const char *mode, const char *path, char **arguments);
 
 int main(int count, char **arguments) {
   const char *slash = strrchr(arguments[0], '/');
@@ -25,11 +25,11 @@ int main(int count, char **arguments) {
   setenv("BIASTWIN_EXEC", path, 0);
   snprintf(path, sizeof path, "%.*s/library", length, arguments[0]);
   void *library = dlopen(path, RTLD_NOW);
-  guard_function *guard = library ? (guard_function *)dlsym(library, "biastwin_guard") : NULL;
-  if (!guard) {
+  tracer_function *tracer = library ? (tracer_function *)dlsym(library, "biastwin_tracer") : NULL;
+  if (!tracer) {
     fprintf(stderr, "biastwin: cannot start %s: %s\n", arguments[2], dlerror());
     return CANNOT_RUN;
   }
   if (was_cleared) unsetenv("BIASTWIN_EXEC");
-  return guard(arguments[1], arguments[2], arguments + 3);
+  return tracer(arguments[1], arguments[2], arguments + 3);
 }

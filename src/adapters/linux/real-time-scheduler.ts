@@ -1,14 +1,12 @@
 import { WallClock } from '../../run/control/wall-clock.js';
-import { nodeTimers } from '../timers.js';
+import { MAX_TIMER_MS, nodeTimers } from '../timers.js';
 import type { Deadline } from './scheduler.js';
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /**
  * Gives out turns by the wall clock, and leaves the board alone. Once a simulator owns the board's
- * time, this is the time of the sleeps and timeouts in it and in the script around it.
+ * time, this times the sleeps and timeouts of the simulator and of the script around it.
  */
-export class WallTurns {
+export class RealTimeScheduler {
   private readonly wall: WallClock;
   private readonly timers = new Map<Deadline, NodeJS.Timeout>();
 

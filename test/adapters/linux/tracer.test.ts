@@ -24,20 +24,37 @@ describeWith([GCC, I2C_TOOLS, BUSYBOX], 'a program that does not load the librar
     expect(run.timeNs).toBeGreaterThan(30e6);
   });
 
-  it("does so from a script, as BusyBox's tools and its sleep", () => {
+  it("reaches the twin from a script of BusyBox's tools and its sleep", () => {
     const script = 'busybox i2cset -y 1 0x28 0 90; busybox sleep 0.03; busybox i2cget -y 1 0x28 0';
     expect(shell(script)).toMatchObject({ ...STORED, lines: ['0x5a'] });
     expect(exec(['busybox', 'sh', '-c', script])).toMatchObject({ ...STORED, lines: ['0x5a'] });
   });
 
-  it('does so when execl starts it', () => {
+  it('reaches the twin when execl starts it', () => {
     const source = `#include <unistd.h>
 int main(void) { return execl("${built}", "static", "/dev/i2c-1", NULL); }`;
     const launcher = compile(join(scratch({ 'main.c': source }), 'main.c'));
     expect(exec([launcher])).toMatchObject({ ...STORED, lines: ['90', '90'] });
   });
 
-  it('does so with its environment cleared, which stays so', () => {
+  it('ends a readv at a part that i2c-dev cuts to 8192 bytes, as the kernel does', () => {
+    const source = `#include <fcntl.h>
+#include <linux/i2c-dev.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <sys/uio.h>
+int main(void) {
+  static char data[9000];
+  struct iovec parts[] = {{data, sizeof data}, {data, 1}};
+  int fd = open("/dev/i2c-1", O_RDWR);
+  ioctl(fd, I2C_SLAVE, 0x50);
+  printf("%zd\\n", readv(fd, parts, 2));
+}`;
+    const reader = compile(join(scratch({ 'main.c': source }), 'main.c'), { flags: ['-static'] });
+    expect(exec([reader], { board: '24C64' }).lines).toEqual(['8192']);
+  });
+
+  it('reaches the twin with its environment cleared, which stays cleared', () => {
     const run = shell('env -i /usr/sbin/i2cset -y 1 0x28 0 90; env -i /usr/bin/env');
     expect(run).toMatchObject({ ...STORED, lines: [] });
   });
@@ -50,7 +67,7 @@ int main(void) { return execl("${built}", "static", "/dev/i2c-1", NULL); }`;
     expect(run.lines, run.stderr).toEqual(expect.arrayContaining(['i2c-1', '/dev/i2c-1 59 1']));
   });
 
-  it("keeps a script's sleeps to the wall while it runs, even in the background of another", () => {
+  it("runs a script's sleeps in real time, even in the background of another", () => {
     const later = '(sleep 0.1; i2cset -y 1 0x28 0 90) &';
     const script = `busybox sh -c '${later.replaceAll(/sleep|i2cset/g, 'busybox $&')}'
       until [ "$(i2cget -y 1 0x28 0)" = 0x5a ]; do sleep 0.2; done`;

@@ -1,4 +1,4 @@
-/** Decides whether a run's first program is started under the guard: see native/preload/guard.c. */
+/** Decides whether a run's first program is started under the tracer: see native/preload/tracer.c. */
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { headOf } from '../../files/file-head.js';
@@ -52,8 +52,8 @@ function isRunnable(path: string): boolean {
   }
 }
 
-/** The command that runs `argv`. `folder` is the run's, and has the guard in it. */
-export function guarded(
+/** The command that runs `argv`. `folder` is the run's, and has the tracer in it. */
+export function traced(
   argv: readonly string[],
   folder: string,
   bus: number,
@@ -66,5 +66,5 @@ export function guarded(
   refuseImage(name, path);
   const hostHasDevice = [`/dev/i2c-${bus}`, `/dev/i2c/${bus}`].some((one) => existsSync(one));
   const mode = loadsLibrary(path) ? hostHasDevice && 'all' : 'one';
-  return mode ? [join(folder, 'guard'), mode, path, ...argv] : argv;
+  return mode ? [join(folder, 'tracer'), mode, path, ...argv] : argv;
 }

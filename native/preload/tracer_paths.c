@@ -10,7 +10,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "guard.h"
+#include "tracer.h"
 
 #ifdef SECCOMP_IOCTL_NOTIF_ADDFD
 
@@ -71,26 +71,28 @@ static long open_call(int listener, trapped *call, int folder, uintptr_t name, i
   char path[PATH_MAX];
   /* A path that we are not allowed to read could be that of the machine's own device. */
   if (!copy_path(call->pid, path, name)) return errno == EPERM && host_has_device() ? -1 : NOT_OURS;
-  if (is_list_of_buses(path)) return give(listener, call, open_list_of_buses(path), ANY_FD, flags);
-  if (is_gpio_file(path)) return give(listener, call, gpio_file_open(path, flags), ANY_FD, flags);
+  if (is_list_of_buses(path))
+    return send_fd(listener, call, open_list_of_buses(path), ANY_FD, flags);
+  if (is_gpio_file(path))
+    return send_fd(listener, call, gpio_file_open(path, flags), ANY_FD, flags);
   if (!opens_twin(path) && !is_hosts_device(call->pid, folder, path)) return NOT_OURS;
   int theirs = free_device_fd(call->pid);
-  return theirs < 0 ? -1 : give(listener, call, device_open(flags), theirs, flags);
+  return theirs < 0 ? -1 : send_fd(listener, call, device_open(flags), theirs, flags);
 }
 
 /* See device_number. */
-static dev_t number_named(trapped *call, int folder, uintptr_t name) {
+static dev_t device_number_of(trapped *call, int folder, uintptr_t name) {
   char path[PATH_MAX] = "";
   if (name && !copy_path(call->pid, path, name)) return 0;
   if (path[0]) return device_number(AT_FDCWD, path);
-  int fd = borrow(call->pid, folder);
+  int fd = dup_from(call->pid, folder);
   dev_t number = device_number(fd, path);
   close(fd);
   return number;
 }
 
 static long stat_call(trapped *call, int folder, uintptr_t name, uintptr_t result) {
-  dev_t number = number_named(call, folder, name);
+  dev_t number = device_number_of(call, folder, name);
   if (!number) return NOT_OURS;
   bool extended = call->data.nr == SYS_statx;
   union {
@@ -103,7 +105,7 @@ static long stat_call(trapped *call, int folder, uintptr_t name, uintptr_t resul
 }
 
 static long access_call(trapped *call, int folder, uintptr_t name, int mode) {
-  return number_named(call, folder, name) ? REAL(access)(ANY_DEVICE, mode) : NOT_OURS;
+  return device_number_of(call, folder, name) ? REAL(access)(ANY_DEVICE, mode) : NOT_OURS;
 }
 
 /* realpath() asks this of each part of a path. */
@@ -114,9 +116,9 @@ static long readlink_call(trapped *call, uintptr_t name, uintptr_t result, size_
     size_t size = room < strlen(GPIO_SUBSYSTEM) ? room : strlen(GPIO_SUBSYSTEM);
     return copy_out(call->pid, result, GPIO_SUBSYSTEM, size) ? (long)size : fail(EFAULT);
   }
-  bool no_link = device_number(AT_FDCWD, path) || is_gpio_path(path, GPIO_NUMBER_FOLDER) ||
-                 is_gpio_path(path, GPIO_SUBSYSTEM);
-  return no_link ? fail(EINVAL) : NOT_OURS;
+  bool not_a_link = device_number(AT_FDCWD, path) || is_gpio_path(path, GPIO_NUMBER_FOLDER) ||
+                    is_gpio_path(path, GPIO_SUBSYSTEM);
+  return not_a_link ? fail(EINVAL) : NOT_OURS;
 }
 
 /* The twin's devices come before the first of the real entries. */
@@ -132,7 +134,7 @@ static long list_start(trapped *call, int fd, uintptr_t result, size_t room) {
 }
 
 static long list_call(trapped *call, int theirs, uintptr_t result, size_t room) {
-  int fd = borrow(call->pid, theirs);
+  int fd = dup_from(call->pid, theirs);
   bool at_start = is_dev_folder(fd) && REAL(syscall)(SYS_lseek, fd, 0L, SEEK_CUR) == 0;
   long size = at_start ? list_start(call, fd, result, room) : NOT_OURS;
   close_quietly(fd);

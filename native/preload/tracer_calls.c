@@ -11,16 +11,15 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "guard.h"
+#include "tracer.h"
 
 #ifdef SECCOMP_IOCTL_NOTIF_ADDFD
 
-#define MAX_MESSAGE 8192
 #define MAX_PARTS 64
 
 static long one_message(pid_t thread, const struct client *client, bool reading, uintptr_t buffer,
                         size_t size) {
-  uint8_t data[MAX_MESSAGE];
+  uint8_t data[I2C_DEV_MAX_BYTES];
   if (size > sizeof data) size = sizeof data;
   if (!reading)
     return copy_in(thread, data, buffer, size) ? device_write(client, data, size) : fail(EFAULT);
@@ -39,12 +38,13 @@ static long each_part(pid_t thread, const struct client *client, bool reading, u
     long done = one_message(thread, client, reading, (uintptr_t)part->iov_base, part->iov_len);
     if (done < 0) return total > 0 ? total : -1;
     total += done;
+    if ((size_t)done < part->iov_len) break;
   }
   return total;
 }
 
 static long combined_transfer(pid_t thread, int fd, struct client *client, uintptr_t argument) {
-  static uint8_t data[I2C_RDWR_IOCTL_MAX_MSGS][MAX_MESSAGE];
+  static uint8_t data[I2C_RDWR_IOCTL_MAX_MSGS][I2C_DEV_MAX_BYTES];
   struct i2c_rdwr_ioctl_data request;
   struct i2c_msg theirs[I2C_RDWR_IOCTL_MAX_MSGS], ours[I2C_RDWR_IOCTL_MAX_MSGS];
   if (!copy_in(thread, &request, argument, sizeof request)) return fail(EFAULT);
@@ -53,7 +53,7 @@ static long combined_transfer(pid_t thread, int fd, struct client *client, uintp
   if (!copy_in(thread, theirs, (uintptr_t)request.msgs, count * sizeof *theirs))
     return fail(EFAULT);
   for (size_t i = 0; i < count; i++) {
-    if (theirs[i].len > MAX_MESSAGE) return fail(EINVAL);
+    if (theirs[i].len > I2C_DEV_MAX_BYTES) return fail(EINVAL);
     if (!copy_in(thread, data[i], (uintptr_t)theirs[i].buf, theirs[i].len)) return fail(EFAULT);
     ours[i] = theirs[i];
     ours[i].buf = data[i];
@@ -120,7 +120,7 @@ static long gpio_call(int listener, trapped *call, int fd) {
   if (gpio_requests_lines(command)) {
     int lines;
     memcpy(&lines, argument + size - sizeof lines, sizeof lines);
-    if ((lines = give(listener, call, lines, ANY_FD, O_CLOEXEC)) < 0) return -1;
+    if ((lines = send_fd(listener, call, lines, ANY_FD, O_CLOEXEC)) < 0) return -1;
     memcpy(argument + size - sizeof lines, &lines, sizeof lines);
   }
   return copy_out(call->pid, call->data.args[2], argument, size) ? 0 : fail(EFAULT);
@@ -130,15 +130,15 @@ static long result_of(int listener, trapped *call) {
   const __u64 *arguments = call->data.args;
   long result = path_call(listener, call);
   if (result != NO_PATH) return result;
-  if ((int)arguments[0] == -1) return fail(GUARD_IS_HERE);
-  int fd = borrow(call->pid, arguments[0]);
+  if ((int)arguments[0] == -1) return fail(TRACER_IS_HERE);
+  int fd = dup_from(call->pid, arguments[0]);
   struct client client;
   result = NOT_OURS;
   bool is_i2c = device_client(fd, &client);
   if (is_i2c || (call->data.nr == SYS_ioctl && is_gpio_ioctl(fd, arguments[1]))) {
-    keep_pace();
+    sync_time();
     result = is_i2c ? device_call(call, fd, &client) : gpio_call(listener, call, fd);
-    restart_pace();
+    restart_sync();
   }
   close_quietly(fd);
   return result;

@@ -1,7 +1,7 @@
-/* The guard replaces this library where a program will not load it: one that is static, is
+/* The tracer replaces this library where a program will not load it: one that is static, is
  * written in Go, or has had its environment cleared. It is the program's parent, is told of its
  * system calls through seccomp, and does those on /dev/i2c-N itself. It cannot see a sleep, so the
- * twin's time follows the wall while the program runs. */
+ * twin's time follows the wall clock while the program runs. */
 #include "preload.h"
 
 #include <linux/i2c-dev.h>
@@ -17,7 +17,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "guard.h"
+#include "tracer.h"
 
 #define CANNOT_RUN 126
 #define NOT_FOUND 127
@@ -27,8 +27,8 @@ static bool pair(int ends[2]) {
   return socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0;
 }
 
-static bool already_guarded(void) {
-  return REAL(syscall)(SYS_ioctl, -1, I2C_FUNCS, 0) < 0 && errno == GUARD_IS_HERE;
+static bool already_traced(void) {
+  return REAL(syscall)(SYS_ioctl, -1, I2C_FUNCS, 0) < 0 && errno == TRACER_IS_HERE;
 }
 
 static _Noreturn void run(const char *path, char **arguments) {
@@ -37,21 +37,21 @@ static _Noreturn void run(const char *path, char **arguments) {
   _exit(errno == ENOENT ? NOT_FOUND : CANNOT_RUN);
 }
 
-/* Sends the listener's number, or -errno, and waits until the guard has taken it. */
-static void filter_self(int guard, bool wanted) {
+/* Sends the listener's number, or -errno, and waits until the tracer has taken it. */
+static void filter_self(int tracer, bool wanted) {
   char go;
-  if (REAL(read)(guard, &go, 1) != 1) _exit(CANNOT_RUN);
+  if (REAL(read)(tracer, &go, 1) != 1) _exit(CANNOT_RUN);
   if (!wanted || !go) return;
   int listener = install_filter();
   int result = listener < 0 ? -errno : listener;
-  if (REAL(write)(guard, &result, sizeof result) < 0 || REAL(read)(guard, &go, 1) != 1)
+  if (REAL(write)(tracer, &result, sizeof result) < 0 || REAL(read)(tracer, &go, 1) != 1)
     _exit(CANNOT_RUN);
   close(listener);
 }
 
 /* The listener, or -1 and errno. The child waits for `release` either way. */
 static int take_listener(pid_t child, int link, int childs_link) {
-  char go = can_reach(child, childs_link);
+  char go = can_access(child, childs_link);
   int error = errno, result;
   if (!go) return fail(error);
   if (REAL(write)(link, &go, 1) < 0 || REAL(read)(link, &result, sizeof result) <= 0) return -1;
@@ -74,10 +74,10 @@ static void close_inherited(int kept, int also_kept) {
   }
 }
 
-/* How the program ended, and whether it left others that still need the guard. */
+/* How the program ended, and whether it left others that still need the tracer. */
 struct ending {
   int status;
-  bool guard_stays;
+  bool tracer_stays;
 };
 
 /* Reaps what has ended, and reports the program's end. False once no process is left. */
@@ -89,39 +89,39 @@ static bool reap(pid_t program, int *report, bool paced) {
     if (ended == program) ending.status = status;
     program_ended |= ended == program;
   }
-  ending.guard_stays = ended == 0;
-  if (!program_ended) return ending.guard_stays;
-  if (paced) keep_pace();
+  ending.tracer_stays = ended == 0;
+  if (!program_ended) return ending.tracer_stays;
+  if (paced) sync_time();
   send(*report, &ending, sizeof ending, MSG_NOSIGNAL);
   close(STDERR_FILENO);
   *report = -1;
-  return ending.guard_stays;
+  return ending.tracer_stays;
 }
 
 /* Until the program and all that it started have ended. */
 static void serve(pid_t program, int listener, int report, const sigset_t *signals, bool paced) {
-  enum { CALLS, SIGNALS, FRONT };
+  enum { CALLS, SIGNALS, PARENT };
   struct pollfd fds[] = {
       {listener, POLLIN, 0}, {signalfd(-1, signals, 0), POLLIN, 0}, {report, 0, 0}};
   for (int64_t paced_ns = wall_ns();;) {
     REAL(poll)(fds, 3, paced ? PACE_MS : -1);
     if (paced && wall_ns() - paced_ns >= PACE_MS * NS_PER_MS) {
-      keep_pace();
+      sync_time();
       paced_ns = wall_ns();
     }
     if (fds[CALLS].revents & POLLIN) answer_call(listener);
     if (fds[CALLS].revents & POLLHUP) fds[CALLS].fd = -1;
-    /* Someone has killed what they took for the program. */
-    if (fds[FRONT].revents) kill(program, SIGKILL);
+    /* The parent, which callers take for the program, has been killed. */
+    if (fds[PARENT].revents) kill(program, SIGKILL);
     struct signalfd_siginfo signal;
     if (!fds[SIGNALS].revents || REAL(read)(fds[SIGNALS].fd, &signal, sizeof signal) < 0) continue;
-    bool passed_on = signal.ssi_code == SI_QUEUE && fds[FRONT].fd >= 0;
+    bool passed_on = signal.ssi_code == SI_QUEUE && fds[PARENT].fd >= 0;
     if (passed_on) kill(program, signal.ssi_signo);
-    if (!reap(program, &fds[FRONT].fd, paced)) return;
+    if (!reap(program, &fds[PARENT].fd, paced)) return;
   }
 }
 
-static int end_as(int status) {
+static int exit_like(int status) {
   if (WIFEXITED(status)) return WEXITSTATUS(status);
   sigset_t none;
   sigemptyset(&none);
@@ -134,38 +134,38 @@ static int end_as(int status) {
 
 /* Passes signals on, and ends as the program does. The terminal and the twin signal it themselves.
  */
-static int wait_as_program(pid_t guard, int report, const sigset_t *signals) {
+static int wait_as_program(pid_t tracer, int report, const sigset_t *signals) {
   close_inherited(report, report);
   struct pollfd fds[] = {{report, POLLIN, 0}, {signalfd(-1, signals, 0), POLLIN, 0}};
   while (REAL(poll)(fds, 2, -1) < 0 || !fds[0].revents) {
     struct signalfd_siginfo signal;
     if (!fds[1].revents || REAL(read)(fds[1].fd, &signal, sizeof signal) < 0) continue;
     bool from_outside = signal.ssi_code <= 0 && (pid_t)signal.ssi_pid != twin_page()->twin_pid;
-    if (from_outside) sigqueue(guard, signal.ssi_signo, (union sigval){0});
+    if (from_outside) sigqueue(tracer, signal.ssi_signo, (union sigval){0});
   }
   struct ending ending;
   if (REAL(read)(report, &ending, sizeof ending) != sizeof ending) return CANNOT_RUN;
-  if (!ending.guard_stays) waitpid(guard, NULL, 0);
-  return end_as(ending.status);
+  if (!ending.tracer_stays) waitpid(tracer, NULL, 0);
+  return exit_like(ending.status);
 }
 
-/* GUARD_ONE is for a program that needs it. GUARD_ALL is for a whole run on a machine that has a
+/* TRACER_ONE is for a program that needs it. TRACER_ALL is for a whole run on a machine that has a
  * real device of that number, and does nothing until a program that needs it comes. */
-EXPORT int biastwin_guard(const char *mode, const char *path, char **arguments) {
-  bool needed = strcmp(mode, GUARD_ONE) == 0, wanted = !already_guarded();
+EXPORT int biastwin_tracer(const char *mode, const char *path, char **arguments) {
+  bool needed = strcmp(mode, TRACER_ONE) == 0, wanted = !already_traced();
   int link[2], report[2];
   sigset_t signals, before;
   sigfillset(&signals);
   sigdelset(&signals, SIGTSTP);
   if (!twin_page() || !pair(report)) return CANNOT_RUN;
   sigprocmask(SIG_BLOCK, &signals, &before);
-  /* Whoever started the program waits for this process, and the guard may have to outlive it. */
-  pid_t guard = fork();
-  if (guard < 0) return CANNOT_RUN;
-  close(report[guard > 0]);
-  if (guard > 0) return wait_as_program(guard, report[0], &signals);
+  /* Whoever started the program waits for this process, and the tracer may have to outlive it. */
+  pid_t tracer = fork();
+  if (tracer < 0) return CANNOT_RUN;
+  close(report[tracer > 0]);
+  if (tracer > 0) return wait_as_program(tracer, report[0], &signals);
   if (!pair(link)) return CANNOT_RUN;
-  /* Where Yama is on, only an ancestor may reach into a process. */
+  /* Where Yama is on, only an ancestor may access a process's memory. */
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   pid_t child = REAL(fork)();
   if (child < 0) return CANNOT_RUN;
@@ -188,7 +188,7 @@ EXPORT int biastwin_guard(const char *mode, const char *path, char **arguments) 
     kill(child, SIGKILL);
     return CANNOT_RUN;
   }
-  if (needed) start_pace(true);
+  if (needed) start_sync(true);
   release(link[0]);
   close_inherited(listener, report[1]);
   serve(child, listener, report[1], &signals, needed);

@@ -11,7 +11,7 @@ static bool same_text(const char *one, const char *other) {
 }
 
 /* The C library itself uses a program's own allocator, and a sanitizer must see every thread. */
-static bool meant_to_be_replaced(const char *name) {
+static bool may_be_interposed(const char *name) {
   static const char *const names[] = {"malloc", "calloc", "realloc", "free", "pthread_create"};
   for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
     if (same_text(name, names[i])) return true;
@@ -65,13 +65,13 @@ static void redirect_imports(Elf64_Sxword table_tag, Elf64_Sxword size_tag) {
     const char *name = names + symbol->st_name;
     void **slot = (void **)(__ehdr_start + imports[i].r_offset);
     if (ELF64_ST_TYPE(symbol->st_info) != STT_FUNC || !in_program(*slot)) continue;
-    void *original = meant_to_be_replaced(name) ? NULL : dlsym(RTLD_NEXT, name);
+    void *original = may_be_interposed(name) ? NULL : dlsym(RTLD_NEXT, name);
     if (original) *slot = original;
   }
 }
 
 /* Before any other constructor. The library is linked with -z now, so each import is bound. */
-__attribute__((constructor(101))) static void keep_own_names(void) {
+__attribute__((constructor(101))) static void rebind_imports(void) {
   REAL(dl_iterate_phdr)(measure_program, &program_span);
   redirect_imports(DT_JMPREL, DT_PLTRELSZ);
   redirect_imports(DT_RELA, DT_RELASZ);

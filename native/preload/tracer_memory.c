@@ -1,4 +1,4 @@
-/* How the guard reaches into the program: its memory and its descriptors. */
+/* The tracer's access to the program's memory and descriptors. */
 #include "preload.h"
 
 #include <fcntl.h>
@@ -9,7 +9,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "guard.h"
+#include "tracer.h"
 
 #ifdef SECCOMP_IOCTL_NOTIF_ADDFD
 
@@ -44,17 +44,17 @@ static pid_t process_of(pid_t thread) {
   return field ? atoi(field + strlen("\nTgid:")) : thread;
 }
 
-int borrow(pid_t thread, int fd) {
+int dup_from(pid_t thread, int fd) {
   int process = REAL(syscall)(SYS_pidfd_open, process_of(thread), 0);
   int ours = REAL(syscall)(SYS_pidfd_getfd, process, fd, 0);
   close(process);
   return ours;
 }
 
-bool can_reach(pid_t child, int fd) {
+bool can_access(pid_t child, int fd) {
   static char shared;
   char byte;
-  int ours = borrow(child, fd);
+  int ours = dup_from(child, fd);
   /* A child that has only forked has this variable at the same address. */
   return ours >= 0 && close(ours) == 0 && copy_in(child, &byte, (uintptr_t)&shared, 1);
 }
@@ -65,22 +65,22 @@ void close_quietly(int fd) {
   errno = error;
 }
 
-int give(int listener, trapped *call, int ours, int theirs, int flags) {
+int send_fd(int listener, trapped *call, int ours, int theirs, int flags) {
   if (ours < 0) return -1;
-  struct seccomp_notif_addfd gift = {
+  struct seccomp_notif_addfd request = {
       .id = call->id, .srcfd = ours, .newfd_flags = flags & O_CLOEXEC};
   if (theirs != ANY_FD) {
-    gift.flags = SECCOMP_ADDFD_FLAG_SETFD;
-    gift.newfd = theirs;
+    request.flags = SECCOMP_ADDFD_FLAG_SETFD;
+    request.newfd = theirs;
   }
-  int given = REAL(ioctl)(listener, SECCOMP_IOCTL_NOTIF_ADDFD, &gift);
+  int given = REAL(ioctl)(listener, SECCOMP_IOCTL_NOTIF_ADDFD, &request);
   close_quietly(ours);
   return given;
 }
 
 #else
 
-bool can_reach(pid_t child, int fd) {
+bool can_access(pid_t child, int fd) {
   (void)child;
   (void)fd;
   errno = ENOSYS;
