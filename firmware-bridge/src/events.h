@@ -16,7 +16,7 @@ enum {
   EVENT_STRETCH_TIMEOUT = 0x8000,
   EVENT_OVERRUN = 0x9000,
 };
-// Added to the code of a START, STOP or byte: which of the nine bits the bridge meant to pull low.
+// Added to the code of a START, STOP or byte: which of the nine bits the bridge tried to pull low.
 #define EVENT_PULLED_ACK (1u << 16)
 #define EVENT_PULLED_BYTE(byte) ((uint32_t)(uint8_t) ~(byte) << 17)
 

@@ -13,9 +13,9 @@ export function isOneWord(path: string): boolean {
 function usable(folder: string, entry: string, shared: boolean): boolean {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const facts = lstatSync(folder);
+    const stats = lstatSync(folder);
     // Anyone could have made it first, and what is in it gets run.
-    if (shared && (!facts.isDirectory() || facts.uid !== process.getuid?.())) return false;
+    if (shared && (!stats.isDirectory() || stats.uid !== process.getuid?.())) return false;
     if (!existsSync(join(folder, entry))) accessSync(folder, constants.W_OK);
     return true;
   } catch {

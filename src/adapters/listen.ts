@@ -1,4 +1,4 @@
-/** What every server of the twin shares: where it listens, and who may come in. */
+/** What every server of the twin shares: where it listens, and who may connect. */
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, isIPv4, isIPv6, type Server } from 'node:net';

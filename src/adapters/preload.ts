@@ -25,7 +25,7 @@ export interface Preload {
 
 let library: Promise<Preload> | undefined;
 
-/** The paths of what makes /dev/i2c-N the twin. */
+/** The native parts that connect /dev/i2c-N to the twin. They are built on first use. */
 export function preloadLibrary(): Promise<Preload> {
   library ??= findOrBuild().catch((error: unknown) => {
     library = undefined;
@@ -94,7 +94,7 @@ export async function cachedLibrary({ name, suffix, what, files, flags }: Recipe
   const path = join(cacheFolder(entry), entry);
   if (existsSync(path)) return path;
 
-  // Under a name of its own until it is whole, since other runs may be building it too.
+  // Under a temporary name until it is complete, since other runs may be building it too.
   const unfinished = `${path}.${randomUUID()}`;
   try {
     const sources = files.filter((file) => file.endsWith('.c'));

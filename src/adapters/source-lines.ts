@@ -1,5 +1,5 @@
 import { isAbsolute, relative } from 'node:path';
-import type { Place } from '../sim/errors.js';
+import { type Place, printable } from '../sim/errors.js';
 
 /** Code that the firmware's author did not write: cores, HALs, kernels and run-time libraries. */
 const LIBRARY_FILES = [
@@ -26,9 +26,10 @@ interface OwnFrame {
   readonly inDriver: boolean;
 }
 
-function shortPath(file: string): string {
+/** From the current folder, if it is within that. */
+export function shortPath(file: string): string {
   const path = isAbsolute(file) ? relative('.', file) : file;
-  return (path.startsWith('..') ? file : path).replace(/\p{Cc}/gu, '?');
+  return printable(path.startsWith('..') ? file : path);
 }
 
 const isOwn = ({ file, line }: Frame): boolean =>

@@ -2,7 +2,7 @@ import { formatLine } from './line.js';
 
 /** An FTDI cable may keep a reply back for 16 ms. */
 const RETRY_MS = 100;
-/** All of one length, so that chance has no effect on how long a line takes. */
+/** All of one length, so that the random tag does not change a line's timing. */
 const TAGS = { first: 0x1000, last: 0xffff };
 
 /** A whole number from `min` up to, but not including, `max`. */
@@ -14,7 +14,7 @@ interface Command {
   readonly done: (status: number) => void;
 }
 
-/** Sends commands one at a time, each until its reply comes. The MCU obeys a tag only once. */
+/** Sends commands one at a time, each until its reply comes. The MCU runs each tag only once. */
 export class Commands {
   private queue: Command[] = [];
   private tag: number;

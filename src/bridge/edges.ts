@@ -1,6 +1,6 @@
 import type { Bus } from '../i2c/bus.js';
 
-/** Bits that the MCU saw, and which of them it meant to pull low. The first is bit 8 of each. */
+/** Bits that the MCU saw, and which of them it pulled low. The first is bit 8 of each. */
 export interface Bits {
   readonly count: number;
   readonly wire: number;
@@ -8,14 +8,16 @@ export interface Bits {
 }
 
 const FRAME_BITS = 9;
-/** The MCU's stamps are whole microseconds and can be late, so an average period is this unsure. */
+/**
+ * The MCU's timestamps are whole microseconds and can be late, so an average period has this error.
+ */
 const PERIOD_SLACK_NS = 1000;
 /** A phase of the clock outlasts the widest spike filter by at least this. */
 const MARGIN_NS = 50;
 
 /**
- * Plays what the MCU saw into the twin's bus as edges. The MCU stamps only bytes, STARTs and
- * STOPs, so the edges between two stamps are spread evenly.
+ * Plays what the MCU saw into the twin's bus as edges. The MCU timestamps only bytes, STARTs and
+ * STOPs, so the edges between two timestamps are spread evenly.
  */
 export class EdgePlayer {
   /** Between a START and a STOP. */

@@ -8,7 +8,7 @@ export enum Kind {
   Applied,
   AskAck,
   AskByte,
-  GaveUp,
+  StretchTimeout,
   Overrun,
 }
 
@@ -19,7 +19,7 @@ export interface BridgeEvent {
   readonly timeUs: number;
   readonly kind: Kind;
   readonly detail: number;
-  /** Which of the nine bits of the current byte the MCU meant to pull low; the ACK is bit 0. */
+  /** Which of the nine bits of the current byte the MCU tried to pull low; the ACK is bit 0. */
   readonly pulled: number;
   /** Its time is interpolated, since it came as part of a run. */
   readonly repeated: boolean;
@@ -35,9 +35,12 @@ const MAX_RUN_EVENTS = 256;
 
 const kindOf = (code: number): Kind => (code >> 12) & 0xf;
 
-/** Makes gaps add up to `totalUs`. Masters vary in their pauses, so those before STARTs give first. */
+/**
+ * Makes gaps add up to `totalUs`. Masters vary in their pauses, so those before STARTs are scaled
+ * first.
+ */
 function fitGaps(entries: readonly Entry[], totalUs: number): number[] {
-  // No gap counts as nothing, or it could not be stretched.
+  // A gap of 0 could not be scaled.
   const weight = ({ gapUs }: Entry): number => Math.max(gapUs, 0.5);
   const sum = (some: readonly Entry[]): number =>
     some.reduce((total, each) => total + weight(each), 0);

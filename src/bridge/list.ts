@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '../sim/errors.js';
+import { InputError, messageOf, printable } from '../sim/errors.js';
 
 /** What the operating system knows of a port. */
 interface PortInfo {
@@ -10,7 +10,7 @@ interface PortInfo {
 }
 
 /** By USB vendor and product, or by vendor alone. */
-const GUESSES = new Map([
+const KNOWN_USB_IDS = new Map([
   // Windows gives the driver's maker in place of the device's.
   ['2e8a:000a', 'an RP2040 board: a bridge, or other firmware'],
   ['2e8a', 'a Raspberry Pi board with other firmware'],
@@ -24,8 +24,9 @@ export function describePort(port: PortInfo): string {
   const serial = /^[\da-f]{16}$/i.test(serialNumber) ? `, serial number ${serialNumber}` : '';
   if (manufacturer === 'biastwin') return `a biastwin bridge${serial}`;
   const vendor = vendorId.toLowerCase();
-  const guess = GUESSES.get(`${vendor}:${productId.toLowerCase()}`) ?? GUESSES.get(vendor);
-  return guess ?? (manufacturer ?? 'unknown').replace(/\p{Cc}/gu, '?');
+  const guess =
+    KNOWN_USB_IDS.get(`${vendor}:${productId.toLowerCase()}`) ?? KNOWN_USB_IDS.get(vendor);
+  return guess ?? printable(manufacturer ?? 'unknown');
 }
 
 /** The serial ports that are on USB. */

@@ -55,7 +55,7 @@ async function checkWires(master: WireMaster): Promise<Check[]> {
     good ? undefined : failure;
   return [
     {
-      name: 'both wires rest high',
+      name: 'both wires idle high',
       failure: unless(
         idle === IDLE,
         'Check the pull-ups and their supply, and for a short to ground.',
@@ -99,12 +99,12 @@ function checkTwin({ chips, findings }: Board): Check {
 
 export async function selfTestHardware(port: string): Promise<Check[]> {
   const board = new Board(referencePlan(PART));
-  let giveUp: (text: string) => void = () => undefined;
-  const bridge = await attachBridge(board, port, { onNotice: (text) => giveUp(text) });
+  let onLinkLost: (text: string) => void = () => undefined;
+  const bridge = await attachBridge(board, port, { onNotice: (text) => onLinkLost(text) });
   const master = new WireMaster(
     (levels) =>
       new Promise((resolve, reject) => {
-        giveUp = () =>
+        onLinkLost = () =>
           reject(
             new InputError('The link to the bridge was lost.', 'Check the cable and the power.'),
           );

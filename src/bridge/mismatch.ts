@@ -8,7 +8,7 @@ import type { Bits } from './edges.js';
 interface ByteContext {
   readonly isAddress: boolean;
   /** What the twin's chip said of this byte. */
-  readonly twinSaid: string | undefined;
+  readonly twinReply: string | undefined;
   /** A change on the board had not reached the MCU yet. */
   readonly lagging: boolean;
 }
@@ -24,7 +24,7 @@ export function raiseMismatch(board: Board, subject: string, text: string, chip?
 }
 
 /** A status that comes late is only a slower chip. A result that comes late is a wrong one. */
-export function staleRead(
+export function raiseStaleRead(
   board: Board,
   chip: Chip,
   { name, shows }: Register,
@@ -49,17 +49,17 @@ export function staleRead(
 }
 
 /** Says, to follow a chip's name, how the MCU differed from the twin, which pulled `held` low. */
-export function disagreement(
+export function describeMismatch(
   { count, wire, pulled }: Bits,
   held: number,
-  { isAddress, twinSaid, lagging }: ByteContext,
+  { isAddress, twinReply, lagging }: ByteContext,
 ): string | undefined {
   const counted = NINE_BITS & ~(NINE_BITS >> count);
   const differing = (pulled ^ held) & counted;
   if (differing === 0) {
     if ((pulled & wire & counted) === 0) return undefined;
     return (
-      'on the bridge meant to pull SDA low, but the wire stayed high. Clock the bus at 400 kHz or ' +
+      'on the bridge tried to pull SDA low, but the wire stayed high. Clock the bus at 400 kHz or ' +
       'less, and check that nothing drives SDA high.'
     );
   }
@@ -74,5 +74,5 @@ export function disagreement(
   const why = lagging
     ? 'The board had just changed, and that takes a round trip to reach the bridge: leave a pause after it.'
     : 'The master was given a wrong answer, so do not trust this run.';
-  return `on the bridge ${bridge}, where the twin ${twin}${twinSaid ? ` (${twinSaid})` : ''}. ${why}`;
+  return `on the bridge ${bridge}, where the twin ${twin}${twinReply ? ` (${twinReply})` : ''}. ${why}`;
 }

@@ -1,11 +1,12 @@
+import { isatty } from 'node:tty';
 import type { SerialPort } from 'serialport';
 import { InputError, messageOf, quote } from '../sim/errors.js';
 import { BAUD_RATE } from './firmware.js';
-import { closeOnHangUp } from './hang-up.js';
 
 const LIST = 'See the ports with "biastwin bridge list".';
 /** More than this without a line feed is not the bridge, and is not worth keeping. */
 const MAX_NOISE_BYTES = 4096;
+const PROBE_MS = 100;
 
 const CAUSES: readonly [RegExp, problem: string, remedy: string][] = [
   [/no such file|not found/i, 'there is no such port', LIST],
@@ -27,6 +28,20 @@ function openingError(path: string, error: unknown): InputError {
   const [, problem = message, remedy = LIST] =
     CAUSES.find(([cause]) => cause.test(message.replace(path, ''))) ?? [];
   return new InputError(`Cannot open ${quote(path)}: ${problem}.`, remedy);
+}
+
+/**
+ * Closes a port once its device has gone. serialport sees that only while it is waiting for data:
+ * at any other moment its reads give no bytes, and it retries them forever. A terminal that
+ * has been hung up fails every ioctl, so it no longer passes for one.
+ */
+function closeOnHangUp(port: SerialPort): SerialPort {
+  if (process.platform === 'win32') return port;
+  const timer = setInterval(() => {
+    const { fd } = port.port as { fd?: number | null };
+    if (port.isOpen && typeof fd === 'number' && !isatty(fd)) port.close(() => undefined);
+  }, PROBE_MS).unref();
+  return port.once('close', () => clearInterval(timer));
 }
 
 interface PortListener {

@@ -4,7 +4,7 @@ import type { Slave } from '../i2c/slave.js';
 import { InputError } from '../sim/errors.js';
 import { hex } from '../sim/units.js';
 import { compile } from './compile.js';
-import { staleRead } from './mismatch.js';
+import { raiseStaleRead } from './mismatch.js';
 import { ChipProxy } from './chip-proxy.js';
 import { TableProxy } from './table-proxy.js';
 
@@ -69,7 +69,7 @@ function fromTable(
   if (machine && typeof program !== 'string') {
     room.bytes -= bytes;
     return new TableProxy(slave, chip, machine, program, (...read) =>
-      staleRead(board, chip, ...read),
+      raiseStaleRead(board, chip, ...read),
     );
   }
   notify(`The bridge will stretch the clock for ${chip.label}, because ${program as string}.`);
@@ -88,15 +88,15 @@ export function attachProxies(
 ): Attachment {
   const chipOf = (slave: Slave): Chip | undefined =>
     board.chips.find((chip) => chip.slave === slave);
-  const played = board.bus.slaves.filter((slave) => stretch || chipOf(slave));
-  checkCount(played);
+  const emulated = board.bus.slaves.filter((slave) => stretch || chipOf(slave));
+  checkCount(emulated);
   // The straps of a chip that is not powered say nothing yet.
-  checkAddresses(played.filter((slave) => chipOf(slave)?.ready.value ?? true));
+  checkAddresses(emulated.filter((slave) => chipOf(slave)?.ready.value ?? true));
   const unmutes = board.bus.slaves
-    .filter((slave) => !played.includes(slave))
+    .filter((slave) => !emulated.includes(slave))
     .map((slave) => slave.mute());
   const room = { bytes: MAX_ARRAY_BYTES };
-  const proxies = played.map((slave) => {
+  const proxies = emulated.map((slave) => {
     const chip = chipOf(slave);
     return chip && !stretch
       ? fromTable(board, chip, slave, room, notify)

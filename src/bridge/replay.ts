@@ -5,20 +5,20 @@ import { STANDARD_SPIKE_NS } from '../i2c/monitor.js';
 import { formatTime, ms, us } from '../sim/units.js';
 import { type Bits, EdgePlayer } from './edges.js';
 import { type BridgeEvent, Kind } from './events.js';
-import { disagreement, raiseMismatch } from './mismatch.js';
+import { describeMismatch, raiseMismatch } from './mismatch.js';
 import type { ChipProxy } from './chip-proxy.js';
 import { TableProxy } from './table-proxy.js';
 
 /** Within a transfer the twin stays this far behind, which leaves room for the current byte. */
-const ROOM_NS = ms(1);
-/** The MCU times a store from its own stamp, and puts off its end while a byte is being decided. */
+const LAG_NS = ms(1);
+/** The MCU times a store from its own stamp, and defers its end while a byte is being decided. */
 const STORE_END = { earlyNs: us(200), lateNs: ms(25) };
 
 const NO_BITS: Bits = { count: 0, wire: 0, pulled: 0 };
 
 interface ReplayListener {
   /** The MCU is holding SCL until it has this value. */
-  answer(question: BridgeEvent, value: number): void;
+  answer(request: BridgeEvent, value: number): void;
   /** The MCU has made the change that it was last sent. */
   applied(): void;
 }
@@ -33,7 +33,7 @@ export class Replay {
   private leftNs = 0;
   /** The address byte of the message under way, once it is whole. */
   private addressByte: number | undefined = undefined;
-  private owed: (() => void) | undefined = undefined;
+  private pendingAnswer: (() => void) | undefined = undefined;
 
   constructor(
     private readonly board: Board,
@@ -60,9 +60,9 @@ export class Replay {
     } finally {
       this.setReplaying(false);
     }
-    this.advanceTo(this.twinTimeNs(mcuTimeUs) - (this.player.open ? ROOM_NS : 0));
-    this.owed?.();
-    for (const each of this.tableProxies) each.rememberCells();
+    this.advanceTo(this.twinTimeNs(mcuTimeUs) - (this.player.open ? LAG_NS : 0));
+    this.pendingAnswer?.();
+    for (const each of this.tableProxies) each.snapshotCells();
     this.leftNs = clock.now;
   }
 
@@ -108,7 +108,7 @@ export class Replay {
         return this.endStore(this.proxies[detail], timeNs);
       case Kind.Applied:
         return listener.applied();
-      case Kind.GaveUp:
+      case Kind.StretchTimeout:
         return raiseMismatch(
           this.board,
           'stretch',
@@ -124,14 +124,17 @@ export class Replay {
     }
   }
 
-  /** The MCU is holding SCL, so a chip that stretches the clock is answered for once it lets go. */
-  private answer(question: BridgeEvent, value: () => number): void {
-    this.owed = () => {
+  /**
+   * The MCU is holding SCL, so a chip that stretches the clock is answered for once it releases
+   * SCL.
+   */
+  private answer(request: BridgeEvent, value: () => number): void {
+    this.pendingAnswer = () => {
       if (this.board.bus.stretched) return;
-      this.owed = undefined;
-      this.listener.answer(question, value());
+      this.pendingAnswer = undefined;
+      this.listener.answer(request, value());
     };
-    this.owed();
+    this.pendingAnswer();
   }
 
   private get addressed(): ChipProxy | undefined {
@@ -144,13 +147,13 @@ export class Replay {
     const isAddress = this.addressByte === undefined;
     if (bits.count >= 8) this.addressByte ??= bits.wire >> 1;
     const { addressed, board } = this;
-    const text = disagreement(bits, this.player.held, {
+    const text = describeMismatch(bits, this.player.held, {
       isAddress,
-      twinSaid: board.bus.monitor.frame?.reply?.text,
+      twinReply: board.bus.monitor.frame?.reply?.text,
       lagging: addressed?.lagging ?? false,
     });
     if (text === undefined) return;
-    this.blame(addressed, text);
+    this.raiseFor(addressed, text);
     if (addressed instanceof TableProxy) addressed.restore();
   }
 
@@ -163,11 +166,11 @@ export class Replay {
     this.advanceTo(endNs);
     if (lateNs >= -STORE_END.earlyNs && lateNs <= STORE_END.lateNs) return;
     const how = `${formatTime(Math.abs(lateNs))} ${lateNs < 0 ? 'before' : 'after'}`;
-    this.blame(proxy, `on the bridge ended a store ${how} the twin did.`);
+    this.raiseFor(proxy, `on the bridge ended a store ${how} the twin did.`);
   }
 
   /** `text` follows the name of whoever was addressed. */
-  private blame(proxy: ChipProxy | undefined, text: string): void {
+  private raiseFor(proxy: ChipProxy | undefined, text: string): void {
     if (proxy?.chip) raiseMismatch(this.board, 'answer', text, proxy.chip);
     else raiseMismatch(this.board, 'answer', `${proxy?.slave.id ?? 'A chip'} ${text}`);
   }

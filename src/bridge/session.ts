@@ -21,8 +21,8 @@ export interface BridgeOptions {
   readonly onFailure?: (error: Error) => void;
 }
 
-const BYTES_IN_A_LINE = 64;
-const ASK_AGAIN_MS = 100;
+const BYTES_PER_LINE = 64;
+const RETRY_MS = 100;
 /** The MCU sends a line every 2 ms, so after this long it has gone. */
 const SILENCE_MS = 1000;
 const DOWNLOAD_TRIES = 3;
@@ -46,8 +46,8 @@ export class Session {
   /** The number of the download that the MCU should be running; 0 if there is none. */
   private download = 0;
   private updating: { proxy: ChipProxy; update: Update } | undefined = undefined;
-  private askedFrom: number | undefined = undefined;
-  private sinceAskedMs = ASK_AGAIN_MS;
+  private requestedFrom: number | undefined = undefined;
+  private sinceRequestMs = RETRY_MS;
   private sinceEventMs = 0;
   private sinceLineMs = 0;
 
@@ -74,14 +74,14 @@ export class Session {
   }
 
   /** Every change to the board has reached the MCU. */
-  get inStep(): boolean {
+  get inSync(): boolean {
     return !this.updating && !this.attachment.proxies.some(({ lagging }) => lagging);
   }
 
   /** A line from the MCU, without its line feed. */
   receive(text: string): void {
     const line = parseLine(text);
-    // A port that echoes gives back the host's own lines, whose letters are capitals.
+    // A port that echoes gives back the host's own lines, whose letters are upper case.
     if (!line || line.kind < 'a' || this.state === 'closed') return;
     this.sinceLineMs = 0;
     const [first = 0, second = 0] = line.numbers;
@@ -93,12 +93,12 @@ export class Session {
   /** Call it every few milliseconds. */
   elapse(durationMs: number): void {
     this.sinceEventMs += durationMs;
-    this.sinceAskedMs += durationMs;
+    this.sinceRequestMs += durationMs;
     // If this process was held up, the MCU's lines are waiting unread, and it was not silent.
-    this.sinceLineMs += Math.min(durationMs, ASK_AGAIN_MS);
+    this.sinceLineMs += Math.min(durationMs, RETRY_MS);
     if (this.sinceLineMs > SILENCE_MS) this.linkLost('The bridge has gone silent.');
     if (this.state !== 'connecting') return this.commands.elapse(durationMs);
-    if (this.sinceAskedMs >= ASK_AGAIN_MS) this.ask(`\n${formatLine('H')}`);
+    if (this.sinceRequestMs >= RETRY_MS) this.ask(`\n${formatLine('H')}`);
   }
 
   /** Has the MCU be the master for some steps, and gives `done` the levels that it saw. */
@@ -126,7 +126,7 @@ export class Session {
       raiseMismatch(
         this.board,
         'end',
-        `The bridge was out of reach at the end, so traffic after ${this.now} is missing from this run.`,
+        `The bridge was not connected at the end, so traffic after ${this.now} is missing from this run.`,
       );
     }
     this.state = 'closed';
@@ -166,7 +166,7 @@ export class Session {
   }
 
   private stopped(events: number): void {
-    if (this.stream.isBehind(events)) return this.askForMissing();
+    if (this.stream.isBehind(events)) return this.requestMissing();
     if (events === this.stream.next) this.download = 0;
     this.abandon();
   }
@@ -182,22 +182,22 @@ export class Session {
       );
     }
     const events = this.stream.take(line);
-    if (!events) return this.stream.isBehind(index) ? this.askForMissing() : undefined;
+    if (!events) return this.stream.isBehind(index) ? this.requestMissing() : undefined;
     this.sinceEventMs = 0;
     if (this.board.ended) return;
     this.replay.play(events, this.stream.timeUs);
     if (this.state === 'running') this.sendUpdate();
   }
 
-  private askForMissing(): void {
+  private requestMissing(): void {
     const { next } = this.stream;
-    if (this.askedFrom === next && this.sinceAskedMs < ASK_AGAIN_MS) return;
-    this.askedFrom = next;
+    if (this.requestedFrom === next && this.sinceRequestMs < RETRY_MS) return;
+    this.requestedFrom = next;
     this.ask(formatLine('F', [next]));
   }
 
   private ask(text: string): void {
-    this.sinceAskedMs = 0;
+    this.sinceRequestMs = 0;
     this.write(text);
   }
 
@@ -216,11 +216,11 @@ export class Session {
     const image = Uint8Array.from([proxies.length, ...proxies.flatMap((each) => each.image())]);
     const download = this.random(0x1000_0000, 2 ** 32);
     this.state = 'loading';
-    this.updating = this.askedFrom = undefined;
+    this.updating = this.requestedFrom = undefined;
     this.commands.clear();
     this.command('X', []);
-    for (let at = 0; at < image.length; at += BYTES_IN_A_LINE) {
-      this.command('L', [at, ...image.subarray(at, at + BYTES_IN_A_LINE)]);
+    for (let at = 0; at < image.length; at += BYTES_PER_LINE) {
+      this.command('L', [at, ...image.subarray(at, at + BYTES_PER_LINE)]);
     }
     this.commands.send('G', [image.length, checksum(image), download], (status) => {
       if (status === STATUS.wrongChecksum && triesLeft > 1) return this.load(triesLeft - 1);

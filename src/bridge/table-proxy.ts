@@ -11,10 +11,10 @@ import { ArrayMirror } from './array-mirror.js';
 import { CELL_COUNT, littleEndian, type Program, READY, STORING } from './compile.js';
 import { Mode, ChipProxy, type Update } from './chip-proxy.js';
 
-const OFF_THE_BUS = 0x80;
+const OFF_BUS = 0x80;
 /** The MCU compares times as signed 32-bit microseconds. */
 const MAX_STORE_US = 2 ** 31 - 1;
-const BRIEF_NS = ms(1);
+const TRANSIENT_NS = ms(1);
 const NOT_TOLD = 'the bridge had not yet been told';
 const STILL_OFFLINE: Reply = { nack: 'not-ready', text: `${NOT_TOLD} that it was ready` };
 
@@ -39,9 +39,9 @@ export class TableProxy extends ChipProxy {
   private mustRestore = false;
   /** All of its cells are on their way to the MCU. */
   private restoring = false;
-  private lastSeen: number[] = [];
+  private snapshot: number[] = [];
   /** When a rule last changed each condition. */
-  private readonly commandedNs = new Map<string, number>();
+  private readonly changedByRuleNs = new Map<string, number>();
   /** A rule is running, which the MCU has run too. */
   private inRule = false;
 
@@ -62,7 +62,7 @@ export class TableProxy extends ChipProxy {
       machine.put.on((put) => this.replaying && this.mirror.put(...put)),
       chip.ready.changed.on(() => (this.mustDrop ||= !chip.ready.value)),
       ...Object.entries(conditions).map(([name, flag]) =>
-        flag.changed.on(() => this.inRule && this.commandedNs.set(name, this.clock.now)),
+        flag.changed.on(() => this.inRule && this.changedByRuleNs.set(name, this.clock.now)),
       ),
       powered.changed.on(() => this.restore()),
       ...(nvm ? [nvm.begun.on(({ values }) => this.storeBegan(values))] : []),
@@ -92,7 +92,7 @@ export class TableProxy extends ChipProxy {
     for (const name of this.supplied()) this.known.set(name, this.current(name));
     this.knownStoreUs = this.storeUs;
     this.mustDrop = this.mustRestore = this.restoring = false;
-    this.rememberCells();
+    this.snapshotCells();
     const cells = Array.from({ length: CELL_COUNT }, (_, index) => values[index] ?? 0);
     const { index } = this.program;
     return [
@@ -110,14 +110,14 @@ export class TableProxy extends ChipProxy {
     this.timedUntilNs = undefined;
   }
 
-  rememberCells(): void {
-    this.lastSeen = this.own.map(this.machine.cells);
+  snapshotCells(): void {
+    this.snapshot = this.own.map(this.machine.cells);
   }
 
-  /** Takes in what other clients have done since `rememberCells`: to the cells, and to time. */
+  /** Accounts for what other clients have done since `snapshotCells`: to the cells, and to time. */
   catchUp(jumpNs: number): void {
     if (this.timedUntilNs !== undefined) this.timedUntilNs += jumpNs;
-    if (this.own.some((name, at) => this.machine.cells(name) !== this.lastSeen[at])) this.restore();
+    if (this.own.some((name, at) => this.machine.cells(name) !== this.snapshot[at])) this.restore();
   }
 
   override nextUpdate(): Update | undefined {
@@ -128,7 +128,7 @@ export class TableProxy extends ChipProxy {
     if (patch) return { drop, address, storeUs, cells: new Map(), patch };
     const names = mustRestore
       ? this.program.cells
-      : this.supplied().filter((name) => this.differs(name) && !this.isTooBrief(name));
+      : this.supplied().filter((name) => this.differs(name) && !this.isTransient(name));
     const moved = address !== this.knownAddress || storeUs !== this.knownStoreUs;
     if (names.length === 0 && !drop && !moved) return undefined;
     this.restoring = mustRestore;
@@ -215,9 +215,9 @@ export class TableProxy extends ChipProxy {
     return { ...reply, text: `${reply.text} (${NOT_TOLD} of a change on the board)` };
   }
 
-  /** Unpowered chips have their straps low, and would all crowd on to one address. */
+  /** Unpowered chips have their straps low, and would all share one address. */
   protected override get mcuAddress(): number {
-    return this.chip.ready.value ? this.address : OFF_THE_BUS;
+    return this.chip.ready.value ? this.address : OFF_BUS;
   }
 
   private get offlineOnMcu(): boolean {
@@ -247,9 +247,9 @@ export class TableProxy extends ChipProxy {
     return [READY, STORING, ...this.conditions.filter((name) => name !== STORED)];
   }
 
-  /** A brief condition that a command set off would reach the MCU after it was over. */
-  private isTooBrief(name: string): boolean {
-    return this.clock.now - (this.commandedNs.get(name) ?? -Infinity) < BRIEF_NS;
+  /** A brief condition that a command caused would reach the MCU after it was over. */
+  private isTransient(name: string): boolean {
+    return this.clock.now - (this.changedByRuleNs.get(name) ?? -Infinity) < TRANSIENT_NS;
   }
 
   private get clock(): Clock {

@@ -103,7 +103,7 @@ describeWith([program('socat')], 'bridge selftest on a port', () => {
     bench.mcu.drive(true, false);
     expect(await selfTest(path)).toEqual({
       status: 1,
-      stdout: expect.stringMatching(/FAIL +both wires rest high/),
+      stdout: expect.stringMatching(/FAIL +both wires idle high/),
     });
   });
 });

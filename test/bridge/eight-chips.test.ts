@@ -47,10 +47,10 @@ describe('eight chips at once', () => {
   it('agree at 400 kHz even if instructions take a quarter longer than simulated', () => {
     const { execute } = Mcu.prototype;
     onTestFinished(() => void (Mcu.prototype.execute = execute));
-    let owed = 0;
+    let cycles = 0;
     Mcu.prototype.execute = function () {
-      owed = (owed % 1) + 1.25 * execute.call(this);
-      return Math.floor(owed);
+      cycles = (cycles % 1) + 1.25 * execute.call(this);
+      return Math.floor(cycles);
     };
     const result = runSelfTest(selfTestOf(8, FAST), { seed: 1, transfers: 300 });
     expect(result.failure).toBeUndefined();

@@ -6,14 +6,14 @@ import { Rig } from '../../src/bridge/simulator/rig.js';
 import { differenceIn, runSelfTest } from '../../src/bridge/simulator/self-test.js';
 import { MEMORY, partOf, PMIC, STRETCHER } from '../support/parts.js';
 
-function trialOf(texts, timing) {
+function selfTestOf(texts, timing) {
   const chips = texts.map(partOf);
   const board = { supplies: { vin: 3.3 }, chips: chips.map(({ part }) => ({ part })) };
   return { name: '', board, chips, timing };
 }
 
 function rigOf(text) {
-  const { board, chips } = trialOf([text]);
+  const { board, chips } = selfTestOf([text]);
   return new Rig(new Board(planBoard(board, { chips })), {});
 }
 
@@ -23,7 +23,7 @@ describe("a part in YAML, in the bridge's firmware", () => {
     ['a memory', [MEMORY], FAST],
     ['both', [PMIC, MEMORY], STANDARD],
   ])('agrees with the twin on random traffic, with no stretching: %s', (_, texts, timing) => {
-    const { failure, stores, busyNacks } = runSelfTest(trialOf(texts, timing), {
+    const { failure, stores, busyNacks } = runSelfTest(selfTestOf(texts, timing), {
       seed: 1,
       transfers: 300,
     });

@@ -60,6 +60,6 @@ describeWith([program('socat')], 'serve --bridge', () => {
     await unplug();
     await eventually(() => expect(twin.output.stderr).toContain('has been unplugged'));
     const ended = await twin.stop();
-    expect(ended).toMatchObject({ status: 1, stdout: expect.stringContaining('out of reach') });
+    expect(ended).toMatchObject({ status: 1, stdout: expect.stringContaining('not connected') });
   });
 });

@@ -59,7 +59,7 @@ describe('a master that polls flat out through a store', () => {
 });
 
 describe('a master that polls at uneven gaps', () => {
-  it('is kept up with, on the slower link', () => {
+  it('loses no event, on the slower link', () => {
     const { rig, master, end } = rigFor('MAX17094', { build: 'pico-uart' });
     master.timing = FAST;
     master.writeTo(WIPER_CHIP, 0, 90);
@@ -143,7 +143,7 @@ describe('the board, as the wires show it', () => {
     expect(differenceIn(rig)).toBeUndefined();
   });
 
-  it('lets go of a stuck SDA when the power goes', () => {
+  it('releases a stuck SDA when the power goes', () => {
     const { rig, board, master } = rigFor('ISL78419');
     master.start();
     master.cut(WIPER_CHIP << 1, 8);
@@ -154,7 +154,7 @@ describe('the board, as the wires show it', () => {
     expect(rig.mcu.pullsSda).toBe(false);
   });
 
-  it('owns up to an ACK that it gave before it heard of a power cut', () => {
+  it('reports an ACK that it gave before a power cut had reached it', () => {
     const { board, master, end } = rigFor('ISL78419');
     board.powerOff();
     expect(master.writeTo(WIPER_CHIP)).toBe(true);
@@ -164,7 +164,7 @@ describe('the board, as the wires show it', () => {
     );
   });
 
-  it('reports a clock that is too fast for the part, and invents no other timing fault', () => {
+  it('reports a clock that is too fast for the part, and no other timing fault', () => {
     const { board, master, end } = rigFor('MAX8738');
     master.timing = FAST;
     master.writeTo(MAX8738, 0x11, 90);
@@ -340,7 +340,7 @@ describe('the link', () => {
     expect(board.transfer([{ address: WIPER_CHIP, write: [0, 5] }]).status).toBe('ok');
   });
 
-  it('does not pass a run that ended with the bridge out of reach', () => {
+  it('does not pass a run that ended with the bridge disconnected', () => {
     const { rig, board } = rigFor('ISL78419');
     rig.session.linkLost('Gone.');
     rig.session.finish();

@@ -21,7 +21,7 @@ function linkOf(accesses) {
   const left = [...accesses];
   let time = 0;
   return {
-    tell: () => undefined,
+    send: () => undefined,
     poke: () => undefined,
     peek: (_, length) => Buffer.alloc(length),
     registers: () => ({

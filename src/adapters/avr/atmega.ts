@@ -1,8 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RESET } from '../../run/firmware.js';
 import type { Place } from '../../sim/errors.js';
-import { ms, us } from '../../sim/units.js';
-import type { ImageRun } from '../image/firmware.js';
+import { ms } from '../../sim/units.js';
+import { RAMP_SAMPLE_NS } from '../image/clock.js';
+import { abortOf, type ImageRun } from '../image/firmware.js';
 import type { SourceLines } from '../source-lines.js';
 import { Core, type Halt } from './core.js';
 import { IdleDetector } from './idle.js';
@@ -17,11 +18,9 @@ const [PORF, WDRF] = [0x01, 0x08];
 /** Arduino's `millis` ticks every 16,384 cycles. */
 const IDLE_CHECK_CYCLES = 50_000;
 const SLEEPING_CHECK_NS = ms(100);
-/** A ramp crosses a pin's threshold between the board's events. */
-const RAMP_SAMPLE_NS = us(1);
 
 /** What lasts through a reset. */
-export interface Socket extends ImageRun {
+export interface McuContext extends ImageRun {
   readonly image: Image;
   readonly clockHz: number;
   readonly wiring: ReadonlyMap<string, string>;
@@ -37,8 +36,8 @@ export class Atmega {
   private readonly idle: IdleDetector;
   private pinReads = 0;
 
-  constructor(private readonly socket: Socket) {
-    const { target, image, clockHz, wiring, send } = socket;
+  constructor(private readonly context: McuContext) {
+    const { target, image, clockHz, wiring, send } = context;
     const core = (this.core = new Core(target.board, image, clockHz));
     this.pins = new Pins(core, wiring, () => this.place);
     this.twi = new Twi(core, this.pins, () => this.place);
@@ -53,26 +52,26 @@ export class Atmega {
 
   /** The source line that is running. */
   get place(): Place | undefined {
-    return this.core.callStacks.map((stack) => this.socket.lines.placeOf(stack)).find(Boolean);
+    return this.core.callStacks.map((stack) => this.context.lines.placeOf(stack)).find(Boolean);
   }
 
   get innermost(): Place | undefined {
-    return this.core.callStacks.map((stack) => this.socket.lines.innermost(stack)).find(Boolean);
+    return this.core.callStacks.map((stack) => this.context.lines.innermost(stack)).find(Boolean);
   }
 
   /** Runs until `endNs`, or until there is a reason not to. The TWI unit stops with it. */
   async run(endNs: number): Promise<Halt | 'stopped' | 'timeout' | 'ended' | 'blocked'> {
     const { core } = this;
     const { clock } = core.board;
-    const { signal, deadlineMs } = this.socket;
+    const { signal } = this.context;
     const interrupt = (): void => core.stop('interrupted');
     signal?.addEventListener('abort', interrupt);
     try {
       for (;;) {
         // Ctrl-C is handled only between turns of the event loop.
         if (signal) await nextTurn();
-        if (signal?.aborted) return 'interrupted';
-        if (performance.now() > deadlineMs) return 'timeout';
+        const abort = abortOf(this.context);
+        if (abort) return abort;
         const periodNs = core.sleep.asleep ? SLEEPING_CHECK_NS : IDLE_CHECK_CYCLES * core.cycleNs;
         const checkNs = Math.min(endNs, clock.now + Math.ceil(periodNs));
         while (clock.now < checkNs && !core.stopped) this.runTo(checkNs);
@@ -83,16 +82,16 @@ export class Atmega {
       }
     } finally {
       signal?.removeEventListener('abort', interrupt);
-      this.twi.freeze();
+      this.twi.stop();
       // A sweep that resets the MCU finds its pins as a reset leaves them.
       if (signal?.aborted && signal.reason === RESET) this.pins.release();
     }
   }
 
-  /** The chip after a reset by its watchdog: the pins let go, and the SRAM as it was. */
+  /** The chip after a reset by its watchdog: the pins released, and the SRAM as it was. */
   afterWatchdog(): Atmega {
     this.pins.release();
-    const next = new Atmega(this.socket);
+    const next = new Atmega(this.context);
     const { data } = this.core.cpu;
     next.core.cpu.data.set(data.subarray(SRAM_START), SRAM_START);
     next.core.cpu.data[REGISTERS.MCUSR] = (data[REGISTERS.MCUSR] ?? 0) | WDRF;
@@ -101,13 +100,13 @@ export class Atmega {
 
   /** Whether something has yet to happen that the firmware would notice. */
   private awaitsEvent(): boolean {
-    const { board, stimuliPending } = this.socket.target;
+    const { board, stimuliPending } = this.context.target;
     const { pins } = this;
     const { state } = this.twi.sequencer;
-    const looking = pins.watched || pins.reads !== this.pinReads || state === 'blocked';
+    const watching = pins.watched || pins.reads !== this.pinReads || state === 'blocked';
     this.pinReads = pins.reads;
     if (state === 'playing' || this.usart.busy) return true;
-    return looking && (board.bus.nextActivityNs !== Infinity || stimuliPending);
+    return watching && (board.bus.nextActivityNs !== Infinity || stimuliPending);
   }
 
   private runTo(timeNs: number): void {

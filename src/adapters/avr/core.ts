@@ -1,5 +1,6 @@
 import { AVRClock, avrInstruction, clockConfig, CPU } from 'avr8js';
 import type { Board } from '../../board/board.js';
+import { ROUNDING_NS } from '../image/clock.js';
 import type { Crash } from '../image/firmware.js';
 import {
   ABORTED,
@@ -54,8 +55,6 @@ const WAKE_CYCLES = 4;
 const RETURN_BYTES = 2;
 /** r28 and r29. */
 const Y = 28;
-/** Keeps a time that is whole but for rounding error from being cut to the nanosecond before. */
-const ROUNDING_NS = 0.01;
 
 /** avr8js has no public way to ask when a peripheral next needs the CPU's clock. */
 interface EventQueue {
@@ -70,7 +69,9 @@ interface Call {
 
 export type Halt = 'watchdog' | 'interrupted' | Crash;
 
-/** The CPU from one reset to the next. It runs ahead of the board, until either concerns the other. */
+/**
+ * The CPU from one reset to the next. It runs ahead of the board, until one can affect the other.
+ */
 export class Core {
   readonly cpu: CPU;
   readonly clock: AVRClock;
@@ -139,7 +140,7 @@ export class Core {
     const { cpu } = this;
     const cycles = Math.ceil((timeNs - this.exactNs) / this.cycleNs);
     this.untilCycles = cpu.cycles + Math.max(1, cycles);
-    if (this.sleep.asleep) this.doze();
+    if (this.sleep.asleep) this.runAsleep();
     else while (cpu.cycles < this.untilCycles) this.step();
     this.sync();
   }
@@ -161,7 +162,7 @@ export class Core {
     if (this.stopped) return;
     avrInstruction(cpu);
     if (kind === Kind.Call || kind === Kind.Push) this.checkStack(SP, cpu.SP);
-    if (kind === Kind.Return || kind === Kind.Unmask) this.forgetReturned(cpu.SP);
+    if (kind === Kind.Return || kind === Kind.Unmask) this.dropReturnedCalls(cpu.SP);
     if (this.stopped) return;
     if (kind === Kind.Sleep && this.sleep.enter()) this.untilCycles = 0;
     else if (kind !== Kind.Unmask) this.tick();
@@ -188,7 +189,7 @@ export class Core {
   }
 
   /** Skips from one event of the peripherals to the next, until an interrupt is pending. */
-  private doze(): void {
+  private runAsleep(): void {
     const { cpu } = this;
     while (this.sleep.asleep && cpu.cycles < this.untilCycles) {
       if (cpu.nextInterrupt >= 0) {
@@ -215,11 +216,11 @@ export class Core {
   }
 
   private noteCall(call: Call): void {
-    this.forgetReturned(call.sp);
+    this.dropReturnedCalls(call.sp);
     this.calls.push(call);
   }
 
-  private forgetReturned(sp: number): void {
+  private dropReturnedCalls(sp: number): void {
     while ((this.calls.at(-1)?.sp ?? Infinity) <= sp) this.calls.pop();
   }
 

@@ -1,6 +1,6 @@
 /**
- * The ways in which AVR firmware crashes. The CPU has no faults, so they are told from the code that
- * avr-gcc and avr-libc make, which a HEX file has too.
+ * The ways in which AVR firmware crashes. The CPU has no faults, so they are recognised by the code
+ * that avr-gcc and avr-libc make, which a HEX file has too.
  */
 import type { Crash } from '../image/firmware.js';
 import type { Image } from './image.js';
@@ -26,7 +26,7 @@ const VECTORS = [
   'ANALOG_COMP', 'TWI', 'SPM_READY',
 ];
 
-const spell = (address: number): string => `${address.toString(16)}h`;
+const formatAddress = (address: number): string => `${address.toString(16)}h`;
 
 const startsWith = (words: Uint16Array, pc: number, wanted: readonly number[]): boolean =>
   wanted.every((word, index) => words[pc + index] === word);
@@ -48,7 +48,7 @@ export const makesFrame = (words: Uint16Array, pc: number): boolean =>
 
 export const erasedFlash = (pc: number): Crash => ({
   brief: 'erased flash',
-  text: `it ran into erased flash at address ${spell(pc * 2)}. Look for a stack overflow or a bad function pointer.`,
+  text: `it ran into erased flash at address ${formatAddress(pc * 2)}. Look for a stack overflow or a bad function pointer.`,
 });
 
 export const ABORTED: Crash = {
@@ -84,7 +84,10 @@ function variablesEnd({ elf }: Image, words: Uint16Array): number {
   return Math.max(SRAM_START, ...ends);
 }
 
-/** Sees the stack grow into the variables or the heap. An RTOS's stacks lie among those, and may. */
+/**
+ * Detects the stack growing into the variables or the heap. An RTOS's task stacks are allowed
+ * there.
+ */
 export class StackGuard {
   private readonly variablesEnd: number;
   /** Where `malloc` keeps the top of the heap. */
@@ -114,7 +117,7 @@ export class StackGuard {
     const below = floor === SRAM_START ? 'registers' : floor === heapTop ? 'heap' : 'variables';
     return {
       brief: 'stack overflow',
-      text: `the stack grew down into the ${below}, below ${spell(floor)}. Look for recursion, or for large local arrays.`,
+      text: `the stack grew down into the ${below}, below ${formatAddress(floor)}. Look for recursion, or for large local arrays.`,
     };
   }
 }

@@ -1,10 +1,9 @@
 import type { Firmware } from '../../run/firmware.js';
-import { formatTime, plural } from '../../sim/units.js';
 import { elfLines } from '../elf/lines.js';
 import type { ImageSpec, Printing } from '../firmware.js';
 import { readClockHz } from '../image/clock.js';
-import { firmwareOn, type Stop } from '../image/firmware.js';
-import { Atmega, type Socket } from './atmega.js';
+import { firmwareOn, resetNote, type Stop } from '../image/firmware.js';
+import { Atmega, type McuContext } from './atmega.js';
 import { type Image, readImage } from './image.js';
 import { wiringOf } from './wiring.js';
 
@@ -15,19 +14,17 @@ const WHAT_TO_CHECK =
   'Check the address (7 bits, for Wire), that SDA is on PC4 and SCL on PC5 or where mcu.pins in ' +
   'the board file says, that --for is long enough, and that the image is for an ATmega328P.';
 
-async function runFromReset(socket: Socket): Promise<Stop> {
-  const { clock, findings } = socket.target.board;
+async function runFromReset(context: McuContext): Promise<Stop> {
+  const { clock, findings } = context.target.board;
   const resetsNs: number[] = [];
-  let chip = new Atmega(socket);
-  let how = await chip.run(socket.endNs);
-  for (; how === 'watchdog'; how = await chip.run(socket.endNs)) {
+  let chip = new Atmega(context);
+  let how = await chip.run(context.endNs);
+  for (; how === 'watchdog'; how = await chip.run(context.endNs)) {
     resetsNs.push(clock.now);
     chip = chip.afterWatchdog();
   }
-  if (resetsNs[0] !== undefined) {
-    const times = plural(resetsNs.length, 'time');
-    findings.notes.add(`The watchdog reset the MCU ${times}, first at ${formatTime(resetsNs[0])}.`);
-  }
+  if (resetsNs[0] !== undefined)
+    findings.notes.add(resetNote('The watchdog', resetsNs.length, resetsNs[0]));
   const place = chip.innermost;
   return typeof how === 'string' ? { how, place } : { how: 'crashed', ...how, place };
 }

@@ -1,5 +1,5 @@
 /**
- * Tells when firmware will never do anything more: it sleeps, or goes round a loop that changes
+ * Tells when firmware will never do anything more: it sleeps, or runs a loop that changes
  * nothing, and no timer can get it out. When in doubt, it is not idle.
  */
 import type { Core } from './core.js';
@@ -38,7 +38,7 @@ export class IdleDetector {
   }
 
   /**
-   * Call it every few ticks of `millis`: a loop that looks at that is then never the same twice.
+   * Call it every few ticks of `millis`: a loop that reads that is then never the same twice.
    * `pending` says that something outside the CPU has yet to happen.
    */
   check(pending: boolean, pinsWired: boolean): boolean {
@@ -65,7 +65,7 @@ export class IdleDetector {
     return running.some(({ mask }) => read(mask) !== 0 && !(onlyTicks && mask === R.TIMSK0));
   }
 
-  /** Runs on a little. Returns the states of the loop, if that leads back to the very same state. */
+  /** Steps the CPU. Returns the states of the loop, if the state repeats exactly. */
   private traceLoop(): string | undefined {
     const { cpu } = this.core;
     const data = Buffer.from(cpu.data.buffer);
@@ -73,7 +73,7 @@ export class IdleDetector {
       `${cpu.pc} ${cpu.SP} ${cpu.SREG} ${data.toString('hex', 0, WORKING_REGISTERS)}`;
     const sram = data.subarray(SRAM_START);
     const states: string[] = [];
-    // The first time round may still overwrite what an interrupt left below the stack.
+    // The first iteration may still overwrite what an interrupt left below the stack.
     let before: Buffer | undefined;
     for (let count = 0; count < 2 * MAX_LOOP && !this.core.stopped; count++) {
       states.push(state());

@@ -1,6 +1,6 @@
 import { InputError } from '../../sim/errors.js';
 import type { Elf } from '../elf/elf.js';
-import { IMAGE_REMEDY, type ImageFile, readImageFile } from '../image/file.js';
+import { type ImageFile, noResetVector, readImageFile } from '../image/file.js';
 import { BUILD_REMEDY, Memories } from './memories.js';
 
 const EF_AVR_MACH = 0x7f;
@@ -32,6 +32,5 @@ export function readImage(file: string): Image {
   });
   const [low, high] = memories.flash;
   if (low !== 0xff || high !== 0xff) return { ...image, memories };
-  const problem = 'The image has no code at address 0, where the CPU starts.';
-  throw new InputError(problem, IMAGE_REMEDY, { file });
+  throw noResetVector(file);
 }

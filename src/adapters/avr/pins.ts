@@ -1,6 +1,7 @@
 import { AVRIOPort, PinState, portBConfig, portCConfig, portDConfig } from 'avr8js';
 import { at, type Place } from '../../sim/errors.js';
 import { type Drive, isBusWire, PinPort } from '../../board/pin-port.js';
+import { noteSdaContention } from '../image/pins.js';
 import type { Core } from './core.js';
 import { beforeRead, beforeWrite, peek, REGISTERS } from './registers.js';
 
@@ -15,7 +16,7 @@ interface Pin {
   drive: Drive;
 }
 
-/** What the TWI unit does to its two pins; true lets one go. */
+/** What the TWI unit does to its two pins; true releases one. */
 interface TwiLevels {
   scl: boolean;
   sda: boolean;
@@ -27,7 +28,7 @@ const onBus = ({ net }: Pin): boolean => isBusWire(net);
 export class Pins {
   /** While the TWI unit is enabled, it has PC4 and PC5 in place of the port. */
   private twi: TwiLevels | undefined = undefined;
-  /** Counts the times that the firmware has looked at the pins. */
+  /** Counts the times that the firmware has read the pins. */
   reads = 0;
   readonly nets: PinPort;
   private readonly wired: Pin[] = [];
@@ -41,7 +42,7 @@ export class Pins {
     this.nets = new PinPort(core.board);
     for (const [prefix, config] of Object.entries(PORTS))
       this.addPort(prefix, new AVRIOPort(core.cpu, config));
-    // A change from before an interrupt is enabled must not be found after it.
+    // A change from before an interrupt is enabled must not raise it afterwards.
     for (const address of [EIMSK, PCICR, PCMSK0, PCMSK1, PCMSK2])
       beforeWrite(core.cpu, address, () => this.catchUp());
     this.sense();
@@ -85,7 +86,7 @@ export class Pins {
     return 0;
   }
 
-  /** Lets every pin go, as a reset does. */
+  /** Releases every pin, as a reset does. */
   release(): void {
     this.twi = undefined;
     for (const { portConfig } of this.core.cpu.gpioPorts) this.core.cpu.data[portConfig.DDR] = 0;
@@ -136,10 +137,7 @@ export class Pins {
     const starts = scl && bus.scl && bus.masterSda && driven('sda', 'low');
     if (byFirmware && (starts || !moved.every(onBus))) findings.place = this.here();
     at(findings.place, () => this.nets.drive(...moved));
-    if (!scl || !bus.held || !driven('sda', 'high')) return;
-    findings.notes.add(
-      'The firmware drove SDA high while a chip pulled it low, which is a short circuit. ' +
-        'Let the line go by making the pin an input.',
-    );
+    if (scl && bus.held && driven('sda', 'high'))
+      noteSdaContention(this.core.board, 'Release the line by making the pin an input.');
   }
 }

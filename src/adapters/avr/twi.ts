@@ -42,7 +42,7 @@ export class Twi {
   /** What the next byte is, while the unit has the bus. */
   private phase: 'address' | 'transmit' | 'receive' | undefined = undefined;
   /** The source line that last asked for a START. */
-  private askedAt: Place | undefined = undefined;
+  private startPlace: Place | undefined = undefined;
 
   constructor(
     private readonly core: Core,
@@ -72,7 +72,7 @@ export class Twi {
   }
 
   /** Plays no more edges, and leaves the lines as they are. */
-  freeze(): void {
+  stop(): void {
     this.sequencer.cancel();
     this.phase = undefined;
   }
@@ -102,12 +102,12 @@ export class Twi {
     cpu.clearInterruptByFlag(INTERRUPT, value);
     cpu.updateInterruptEnable(INTERRUPT, value);
     if (!(value & TWEN)) {
-      this.freeze();
+      this.stop();
       this.status = Status.NoInformation;
       return this.pins.driveByTwi(undefined);
     }
     if (!(old & TWEN)) this.sequencer.release();
-    if (value & TWSTA) this.askedAt = this.here();
+    if (value & TWSTA) this.startPlace = this.here();
     if (this.sequencer.state !== 'idle' || this.control & TWINT) return;
     this.sequencer.dueNs = this.core.exactNs;
     this.begin();
@@ -122,8 +122,8 @@ export class Twi {
   }
 
   private operation(): Waveform<Status> | undefined {
-    if (this.control & TWSTO) return this.stop();
-    if (this.control & TWSTA) return this.start();
+    if (this.control & TWSTO) return this.sendStop();
+    if (this.control & TWSTA) return this.sendStart();
     if (this.phase === 'receive') return this.receive();
     return this.phase && this.transmit(peek(this.core.cpu, TWDR));
   }
@@ -135,13 +135,13 @@ export class Twi {
     this.core.cpu.setInterruptFlag(INTERRUPT);
   }
 
-  private *start(): Waveform<Status> {
+  private *sendStart(): Waveform<Status> {
     const status = this.phase ? Status.RepeatedStart : Status.Start;
     const { master } = this;
     if (!this.phase) yield* master.pause(master.timing.highNs);
     for (;;) {
       const free = yield* master.prepareStart();
-      this.core.board.findings.place = this.askedAt;
+      this.core.board.findings.place = this.startPlace;
       if (free) break;
       yield* master.untilFree();
     }
@@ -150,7 +150,7 @@ export class Twi {
     return status;
   }
 
-  private *stop(): Waveform<Status> {
+  private *sendStop(): Waveform<Status> {
     if (this.phase) yield* this.master.stop();
     this.phase = undefined;
     this.core.cpu.data[TWCR] = this.control & ~TWSTO;

@@ -1,5 +1,6 @@
 import type { Board } from '../../board/board.js';
 import { InputError } from '../../sim/errors.js';
+import { noteMissingPin } from '../image/pins.js';
 
 const numbered = (prefix: string, first: number, port: string, count: number): [string, string][] =>
   Array.from({ length: count }, (_, bit) => [`${prefix}${first + bit}`, `${port}${bit}`]);
@@ -19,13 +20,11 @@ const PIN_NAMES = new Map([
 ]);
 
 /** The net that each pin is on, by the datasheet's name of the pin. */
-export function wiringOf({ plan, findings }: Board): Map<string, string> {
+export function wiringOf(board: Board): Map<string, string> {
   const wiring = new Map<string, string>();
-  for (const [name, { value: net, place }] of plan.mcuPins) {
+  for (const [name, { value: net, place }] of board.plan.mcuPins) {
     const pin = PIN_NAMES.get(name);
-    // One board file may also serve firmware for another MCU.
-    if (pin === undefined)
-      findings.notes.add(`The ATmega328P has no pin ${name}, so that is not wired to ${net}.`);
+    if (pin === undefined) noteMissingPin(board, 'The ATmega328P', name, net);
     else if (wiring.has(pin))
       throw new InputError(`${name} is ${pin}, which is wired already.`, 'Name it once.', place);
     else wiring.set(pin, net);

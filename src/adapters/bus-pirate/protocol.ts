@@ -25,7 +25,7 @@ const BitBang = {
   i2c: 0x02,
   terminal: 0x0f,
   convert: 0x14,
-  keepConverting: 0x15,
+  convertContinuously: 0x15,
   directions: 0x40,
   levels: 0x80,
 };
@@ -108,7 +108,8 @@ export class Protocol {
       if (command === BitBang.i2c) yield* this.i2c();
       if (command === BitBang.i2c || command === BitBang.reset) this.reply.push(...ascii('BBIO1'));
       else if (command === BitBang.convert) this.reply.push(...this.convert());
-      else if (command === BitBang.keepConverting) yield* this.stream(() => this.keepConverting());
+      else if (command === BitBang.convertContinuously)
+        yield* this.stream(() => this.convertContinuously());
       else this.reply.push(this.movePins(command));
     }
     this.releasePins();
@@ -137,7 +138,7 @@ export class Protocol {
     return code;
   }
 
-  private keepConverting(): Unsubscribe {
+  private convertContinuously(): Unsubscribe {
     const alarm = this.board.clock.observerAlarm(() => {
       this.onUnsolicited(this.pins.convert());
       alarm.after(CONVERSION_NS);

@@ -51,7 +51,7 @@ export class ControlClient {
     this.socket.write(lines.map((line) => `${line}\n`).join(''));
   }
 
-  /** `bare`: it is for a query in SCPI's manner, so it need not begin with `ok`. */
+  /** `bare`: it answers a SCPI-style query, so it need not begin with `ok`. */
   async reply(bare = false): Promise<string> {
     const next = await this.replies.next().catch(() => undefined);
     if (next && !next.done && (bare || /^(?:ok|error|failed)\b/.test(next.value)))

@@ -18,7 +18,7 @@ const HTTP_PATTERNS = [
   /^\x16\x03/,
 ];
 
-const speaksHttp = (line: string): boolean => HTTP_PATTERNS.some((pattern) => pattern.test(line));
+const isHttp = (line: string): boolean => HTTP_PATTERNS.some((pattern) => pattern.test(line));
 const tokenIn = (line: string): string | undefined => /^\s*token\s+(\S+)\s*$/i.exec(line)?.[1];
 
 /** One client of the control socket. It is read only a little ahead of the replies that it has taken. */
@@ -28,7 +28,7 @@ export class Connection {
   /** The characters of the lines that have no reply yet. */
   private backlog = 0;
   private answered: Promise<void> = Promise.resolve();
-  private greeted = false;
+  private sawFirstLine = false;
   private refused = false;
 
   constructor(
@@ -41,11 +41,11 @@ export class Connection {
       if (socket.writable && socket.writableLength === 0) socket.write('');
     }, HEARTBEAT_MS);
     const tokenTimer = setTimeout(() => {
-      if (token !== undefined && (!this.greeted || this.refused)) socket.destroy();
+      if (token !== undefined && (!this.sawFirstLine || this.refused)) socket.destroy();
     }, TOKEN_TIMEOUT_MS);
     socket.on('data', (chunk: Buffer) => this.receive(this.splitter.push(chunk)));
     socket.on('drain', () => this.throttle());
-    socket.on('end', () => this.hangUp());
+    socket.on('end', () => this.onEnd());
     socket.on('error', () => socket.destroy());
     socket.on('close', () => {
       clearInterval(heartbeat);
@@ -58,8 +58,8 @@ export class Connection {
     const { socket } = this;
     if (lines.length === 0 || this.refused || socket.destroyed) return;
     // Any web page can make a browser post text to a port of this machine.
-    if (lines.some(speaksHttp)) return void socket.destroy();
-    if (!this.greeted && !this.greet(lines)) return;
+    if (lines.some(isHttp)) return void socket.destroy();
+    if (!this.sawFirstLine && !this.authenticate(lines)) return;
     for (const line of lines) {
       this.backlog += line.length + 1;
       this.answered = this.conversation.send(line).then((reply) => {
@@ -77,9 +77,9 @@ export class Connection {
   }
 
   /** Takes the token line, if the first is one. Returns whether the client may go on. */
-  private greet(lines: string[]): boolean {
+  private authenticate(lines: string[]): boolean {
     const given = tokenIn(lines[0] ?? '');
-    this.greeted = true;
+    this.sawFirstLine = true;
     this.refused = this.token !== undefined && !isToken(given ?? '', this.token);
     if (this.refused) {
       const problem = given === undefined ? 'This twin needs a token.' : 'That token is wrong.';
@@ -91,8 +91,8 @@ export class Connection {
     return !this.refused;
   }
 
-  /** The client has no more to say, but may still be listening. */
-  private hangUp(): void {
+  /** The client has closed its half, and may still be reading replies. */
+  private onEnd(): void {
     this.receive(this.splitter.end());
     void this.answered.then(() => {
       this.flush();

@@ -18,28 +18,28 @@ export async function openControlSocket(
   where: Listening = { port: 0 },
 ): Promise<ControlSocket> {
   const sockets = new Set<Socket>();
-  /** Longest ago first. TCP does not tell one that has gone from one that still waits for replies. */
-  const hungUp = new Set<Socket>();
+  /** Oldest first. TCP does not tell one that has gone from one that still waits for replies. */
+  const halfClosed = new Set<Socket>();
   const drop = (socket: Socket): void => {
     sockets.delete(socket);
-    hungUp.delete(socket);
+    halfClosed.delete(socket);
     socket.destroy();
   };
   const server = createServer(
     { allowHalfOpen: true, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS },
     (socket) => {
       if (sockets.size >= MAX_CLIENTS) {
-        const [oldest = socket] = hungUp;
+        const [oldest = socket] = halfClosed;
         drop(oldest);
         if (oldest === socket) return;
       }
-      sockets.add(socket.on('end', () => hungUp.add(socket)).on('close', () => drop(socket)));
+      sockets.add(socket.on('end', () => halfClosed.add(socket)).on('close', () => drop(socket)));
       new Connection(socket, control.connect(), where.token);
     },
   );
   const address = await listen(server, where, '--control');
-  // A connection that cannot be accepted, because descriptors have run out, is that client's loss
-  // alone.
+  // A connection that cannot be accepted, because descriptors have run out, affects only that
+  // client.
   server.on('error', () => undefined);
   return {
     address,

@@ -12,7 +12,7 @@ enum Cfa {
   OffsetExtendedSf = 17, DefCfaSf, DefCfaOffsetSf, AdvanceLoc = 0x40, Offset = 0x80, Restore = 0xc0,
 }
 
-export interface FrameRule {
+interface FrameRule {
   /** The caller's stack pointer is this register plus `offset`. */
   register: number;
   offset: number;

@@ -10,7 +10,7 @@ enum Opcode {
 const [END_SEQUENCE, SET_ADDRESS] = [1, 2];
 const [CONTENT_PATH, CONTENT_DIRECTORY] = [1, 2];
 
-export interface LineRow {
+interface LineRow {
   readonly address: number;
   readonly file: number;
   readonly line: number;

@@ -17,7 +17,7 @@ export interface Segment {
   readonly bytes: Buffer;
 }
 
-export interface ElfSymbol {
+interface ElfSymbol {
   readonly name: string;
   /** A Thumb function's is without its low bit. */
   readonly address: number;

@@ -12,7 +12,7 @@ const TURNAROUND_NS = 300;
 class Wire {
   level: Level | undefined = undefined;
   /** Until it is high or the bus is used, the design is taken to be in reset, and not to drive it. */
-  awake = false;
+  outOfReset = false;
   /** Since when the design has been driving it high against a chip. */
   contentionNs = Infinity;
   drive: Drive = 'released';
@@ -35,15 +35,15 @@ class Wire {
     this.known ||= level !== 'x' && !held;
     this.seenHigh ||= level === '1';
     this.seenHeld ||= held;
-    this.awake ||= this.seenHigh;
-    if (!held) this.drive = level === '0' && this.awake ? 'low' : 'released';
+    this.outOfReset ||= this.seenHigh;
+    if (!held) this.drive = level === '0' && this.outOfReset ? 'low' : 'released';
   }
 
   /** The other wire is being pulled low, so the reset is over. */
-  wake(nowNs: number): void {
-    if (this.awake) return;
+  leaveReset(nowNs: number): void {
+    if (this.outOfReset) return;
     if (this.level === 'x') throw this.unknown(`at ${formatTime(nowNs)}, with the bus in use`);
-    this.awake = true;
+    this.outOfReset = true;
     this.drive = 'low';
   }
 
@@ -120,11 +120,11 @@ export class BusPort implements Port {
   }
 
   /** Call this before time is moved to the edge. SDA that was low from the start was a START. */
-  expect(edge: Edge): void {
+  prepare(edge: Edge): void {
     const { scl, sda } = this;
-    if (sda.awake || sda.level !== '0' || scl.level !== '1' || edge.scl !== '0') return;
+    if (sda.outOfReset || sda.level !== '0' || scl.level !== '1' || edge.scl !== '0') return;
     if (this.board.bus.held) return;
-    sda.wake(this.board.clock.now);
+    sda.leaveReset(this.board.clock.now);
     this.pins.drive(sda);
   }
 
@@ -135,8 +135,8 @@ export class BusPort implements Port {
     const wasContentionNs = sda.contentionNs;
     scl.take(edge.scl, bus.stretched, clock.now);
     sda.take(edge.sda, bus.held, clock.now);
-    if (sda.drive === 'low') scl.wake(clock.now);
-    if (scl.drive === 'low' && !bus.held) sda.wake(clock.now);
+    if (sda.drive === 'low') scl.leaveReset(clock.now);
+    if (scl.drive === 'low' && !bus.held) sda.leaveReset(clock.now);
     if (wasContentionNs < sda.contentionNs) this.noteOverlap();
     // While a chip holds SDA, what the design drives cannot be seen. It should have released it.
     if (bus.held && edge.scl === '0') sda.drive = 'released';

@@ -4,7 +4,7 @@ import type { Output } from './wire.js';
 export interface Port {
   /** What the module gives the design now. */
   readonly output: Output;
-  /** When it must be looked at again, besides at the board's own events. */
+  /** When it must be updated again, besides at the board's own events. */
   readonly nextNs: number;
   /** What was wrong with it, now that the simulation is over. */
   finalError?(): WiringError | undefined;
@@ -14,7 +14,7 @@ export interface Port {
 export class WiringError extends Error {
   override readonly name = 'WiringError';
 
-  /** `brief` has no time in it, so that a sweep can fold the cases that share it. */
+  /** `brief` has no time in it, so that a sweep can group the cases that share it. */
   constructor(
     readonly brief: string,
     problem: string,

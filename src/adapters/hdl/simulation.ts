@@ -74,7 +74,7 @@ export class Simulation {
   catchUp({ dueNs, body }: Request): boolean {
     const { bus } = this;
     for (const edge of parseEdges(body, this.ports.length)) {
-      bus?.expect(edge);
+      bus?.prepare(edge);
       if (!this.advance(edge.timeNs)) return false;
       bus?.take(edge);
     }
@@ -91,7 +91,7 @@ export class Simulation {
     return this.ports.map((port) => port.finalError?.()).find((error) => error);
   }
 
-  /** Lets every pin go, as a reset of the FPGA does. */
+  /** Releases every pin, as a reset of the FPGA does. */
   release(): void {
     for (const { port } of this.drives) port.take('z');
   }
@@ -123,7 +123,10 @@ export class Simulation {
     const { board, pins, drives } = this;
     if (kind === 'i2c') {
       if (!this.bus) return (this.bus = new BusPort(board, pins));
-      throw new InputError('The board has one bus, which is taken.', 'Keep one biastwin_i2c.');
+      throw new InputError(
+        'The board has one bus, and that is already connected.',
+        'Keep one biastwin_i2c.',
+      );
     }
     const signal = signalNamed(board, pins, name);
     if (kind === 'sense') return new SensePort(board, pins, signal);

@@ -17,7 +17,7 @@ export interface Edge {
   readonly urgent: boolean;
 }
 
-export interface BoardStatus {
+interface BoardStatus {
   readonly nextNs: number;
   readonly narrowestFilterNs: number;
   readonly widestFilterNs: number;

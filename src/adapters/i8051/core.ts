@@ -1,17 +1,15 @@
 import type { Crash } from '../image/firmware.js';
 import { Cpu, type CpuBus } from './cpu.js';
-import { erasedCode, noHandler, reservedOpcode, stackFault } from './crashes.js';
-import { INSTRUCTIONS } from './instructions.js';
+import { noHandler, stackFault } from './crashes.js';
+import { Interpreter } from './interpreter.js';
 import { Interrupts, type Source, vectorOf } from './interrupts.js';
-import { BYTES, CYCLES, NOP, RESERVED, RETI, SJMP } from './opcodes.js';
+import { CYCLES, RETI } from './opcodes.js';
 import type { Program } from './program.js';
 import * as R from './registers.js';
 import { type Prescaler, Timers } from './timers.js';
 import { Uart } from './uart.js';
 
 const { IDL, PD } = R.PCON_BITS;
-const VECTORS_END = 0x33;
-const DJNZ_R0 = 0xd8;
 const ASSUMED_BAUD = 115_200;
 
 export interface Timing extends Prescaler {
@@ -24,7 +22,10 @@ export interface Timing extends Prescaler {
   readonly pollingCycles: number;
 }
 
-/** What is outside the chip. It is asked about ports, and about the bytes that it has `watched`. */
+/**
+ * What is outside the chip. It handles the ports, and the bytes that it has marked in
+ * `cpu.watched`.
+ */
 export interface ChipIo extends Pick<CpuBus, 'read' | 'write'> {
   send(byte: number): void;
   note(text: string): void;
@@ -39,14 +40,9 @@ export class Core implements CpuBus {
   /** Counts the signs that the firmware is doing something, or is waiting for a time. */
   activity = 0;
   private readonly interrupts: Interrupts;
-  /**
-   * The instruction at each address: its opcode, two operands, and then its cycles and length in
-   * four bits each. It is 0 until the instruction has been reached and checked.
-   */
-  private readonly decoded = new Int32Array(R.CODE_BYTES);
+  private readonly interpreter: Interpreter;
   private readonly isPeripheral = new Uint8Array(R.XDATA);
-  /** The bytes among the vectors that the main program has run, and the vectors that were checked. */
-  private readonly runByMain = new Set<number>();
+  /** The sources whose vectors have been checked for a handler. */
   private readonly checked = new Set<Source>();
   /** After RETI, or a write to IE or IP, one more instruction runs before any interrupt. */
   private holdOff = false;
@@ -63,6 +59,9 @@ export class Core implements CpuBus {
     this.uart = new Uart(cpu, timing.cycleClocks);
     this.timers = new Timers(cpu, timing, (timer, times) => this.uart.overflowed(timer, times));
     this.interrupts = new Interrupts(cpu);
+    this.interpreter = new Interpreter(cpu, program, this.interrupts, timing.cycleClocks, (crash) =>
+      io.crash(crash),
+    );
     for (const address of [...R.PERIPHERAL_SFRS, ...(timing.hasCkcon ? [R.CKCON] : [])])
       cpu.watched[address] = this.isPeripheral[address] = 1;
     for (const port of R.PORTS) cpu.watched[port] = 1;
@@ -77,7 +76,7 @@ export class Core implements CpuBus {
     return !this.holdOff && this.interrupts.due !== undefined;
   }
 
-  /** Whether an interrupt is due, or will come with no help from outside. */
+  /** Whether an interrupt is due, or will come with no external input. */
   get expectsInterrupt(): boolean {
     return this.interrupts.due !== undefined || this.nextEventClocks !== Infinity;
   }
@@ -99,8 +98,8 @@ export class Core implements CpuBus {
     } else {
       const limit = due ? 0 : Math.min(untilClocks, this.nextEventClocks);
       cpu.untilClocks = Math.max(limit, cpu.clocks + 1);
-      if (this.asleep) this.skip(this.timing.cycleClocks);
-      else this.runInstructions();
+      if (this.asleep) this.interpreter.skip(this.timing.cycleClocks);
+      else this.interpreter.run();
     }
     this.catchUp(cpu.clocks - this.timing.pollingCycles * this.timing.cycleClocks);
     const wasPolled = this.takesInterrupt;
@@ -172,72 +171,6 @@ export class Core implements CpuBus {
     return cpu.clocks - ((CYCLES[this.program.at(cpu.at)] ?? 1) - 1) * timing.cycleClocks;
   }
 
-  private runInstructions(): void {
-    const { cpu, decoded } = this;
-    const { cycleClocks } = this.timing;
-    while (cpu.clocks < cpu.untilClocks) {
-      const { pc } = cpu;
-      const instruction = decoded[pc] || this.decode(pc);
-      if (instruction === 0) return;
-      const opcode = instruction & 0xff;
-      const cost = ((instruction >> 24) & 0x0f) * cycleClocks;
-      cpu.at = pc;
-      cpu.pc = (pc + (instruction >> 28)) & 0xffff;
-      cpu.clocks += cost;
-      if (opcode === NOP) this.skipNops((instruction >> 8) & 0xff);
-      else
-        INSTRUCTIONS[opcode]?.(cpu, opcode, (instruction >> 8) & 0xff, (instruction >> 16) & 0xff);
-      if (cpu.pc === pc) this.spin(opcode, cost);
-    }
-  }
-
-  /** A NOP has run, and this many follow it. */
-  private skipNops(count: number): void {
-    const { cpu } = this;
-    const clocks = count * this.timing.cycleClocks;
-    if (cpu.clocks + clocks > cpu.untilClocks) return;
-    cpu.clocks += clocks;
-    cpu.pc += count;
-  }
-
-  /** An instruction has jumped to itself. `SJMP $` and `DJNZ Rn,$` need not be run turn by turn. */
-  private spin(opcode: number, cost: number): void {
-    const { cpu } = this;
-    if (opcode === SJMP) this.skip(cost);
-    if ((opcode & 0xf8) !== DJNZ_R0) return;
-    const counter = cpu.register(opcode & 7);
-    cpu.data[counter] = cpu.peek(counter) - this.skip(cost, cpu.peek(counter) - 1);
-  }
-
-  /** Lets whole steps pass in which nothing can change. Returns how many. */
-  private skip(stepClocks: number, most = Infinity): number {
-    const { cpu } = this;
-    const steps = Math.min(
-      most,
-      Math.max(0, Math.ceil((cpu.untilClocks - cpu.clocks) / stepClocks)),
-    );
-    cpu.clocks += steps * stepClocks;
-    return steps;
-  }
-
-  /** Gives 0 if there is no instruction to run. A NOP's operand is how many more follow it. */
-  private decode(pc: number): number {
-    const { program } = this;
-    const opcode = program.at(pc);
-    const [length, cycles] = [BYTES[opcode] ?? 1, CYCLES[opcode] ?? 1];
-    if (program.isErased(pc) || opcode === RESERVED) {
-      // Erased flash is blamed on the jump that led there.
-      if (opcode === RESERVED) this.cpu.at = pc;
-      this.io.crash(opcode === RESERVED ? reservedOpcode(pc) : erasedCode(pc));
-      return 0;
-    }
-    if (pc < VECTORS_END && !this.interrupts.inService)
-      for (let byte = 0; byte < length; byte++) this.runByMain.add(pc + byte);
-    const nops = pc < VECTORS_END ? 0 : program.nopsFrom(pc + 1);
-    const operands = opcode === NOP ? nops : program.at(pc + 1) | (program.at(pc + 2) << 8);
-    return (this.decoded[pc] = opcode | (operands << 8) | (cycles << 24) | (length << 28));
-  }
-
   private take(source: Source): void {
     const { cpu } = this;
     if (!this.checked.has(source)) this.checkVector(source);
@@ -251,7 +184,7 @@ export class Core implements CpuBus {
   private checkVector(source: Source): void {
     const vector = vectorOf(source);
     this.checked.add(source);
-    if (this.runByMain.has(vector) || !this.program.isHandler(vector))
+    if (this.interpreter.runByMain.has(vector) || !this.program.isHandler(vector))
       return this.io.crash(noHandler(source));
     if (this.program.at(vector) !== RETI) return;
     this.io.note(
@@ -280,8 +213,8 @@ export class Core implements CpuBus {
 
   private samplePins(): void {
     const { cpu, levels, pulled } = this;
-    const port1 = (cpu.peek(R.P1) & ~pulled.port1) | (0xff & ~R.P1_LISTENED);
-    const port3 = (cpu.peek(R.P3) & ~pulled.port3) | (0xff & ~R.P3_LISTENED);
+    const port1 = (cpu.peek(R.P1) & ~pulled.port1) | (0xff & ~R.P1_INPUTS);
+    const port3 = (cpu.peek(R.P3) & ~pulled.port3) | (0xff & ~R.P3_INPUTS);
     if (port1 !== levels.port1 || port3 !== levels.port3) this.pinsMoved(port1, port3);
   }
 

@@ -4,7 +4,7 @@ const RESET_SP = 0x07;
 /** In `frames`: the return address of an interrupt. */
 const INTERRUPTED = -1;
 
-/** What a CPU is joined to. */
+/** What a CPU is connected to. */
 export interface CpuBus {
   /** Reads a watched byte. `pins` are the bits for which the pin is wanted, and not the latch. */
   read(address: number, pins: number): number;
@@ -19,14 +19,14 @@ export interface CpuBus {
 export class Cpu {
   /** Internal RAM, the SFRs and XDATA. */
   readonly data = new Uint8Array(DATA_BYTES);
-  /** Not 0 for each byte that is more than memory. */
+  /** Not 0 for each byte whose access has side effects. */
   readonly watched = new Uint8Array(DATA_BYTES);
   pc = 0;
   /** The address of the instruction that is running, or that ran last. */
   at = 0;
   /** Oscillator periods since reset, to the end of the instruction that is running. */
   clocks = 0;
-  /** Instructions run until `clocks` reaches this. Lowering it gets attention after this one. */
+  /** Instructions run until `clocks` reaches this. Lowering it ends the loop after this one. */
   untilClocks = 0;
   /** The last byte of XDATA that was read, and a count of the writes that changed one. */
   lastXdataRead: number | undefined = undefined;
@@ -117,7 +117,7 @@ export class Cpu {
 
   storeBit(bit: number, value: number): void {
     const address = byteOfBit(bit);
-    // P0 to P3 are at 80h, 90h, a0h and b0h. Their latches need no asking.
+    // P0 to P3 are at 80h, 90h, a0h and b0h. Their latches can be read directly.
     const old = (bit & 0xc8) === 0x80 ? this.peek(address) : this.load(address, 0);
     this.store(address, (old & ~(1 << (bit & 7))) | (value << (bit & 7)));
   }

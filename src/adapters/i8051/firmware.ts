@@ -1,8 +1,7 @@
 import type { Firmware } from '../../run/firmware.js';
-import { InputError } from '../../sim/errors.js';
 import type { ImageSpec, Printing } from '../firmware.js';
 import { readClockHz } from '../image/clock.js';
-import { IMAGE_REMEDY, readImageFile } from '../image/file.js';
+import { noResetVector, readImageFile } from '../image/file.js';
 import { firmwareOn } from '../image/firmware.js';
 import { linesOf } from './debug-file.js';
 import { Mcu8051 } from './mcu.js';
@@ -10,7 +9,9 @@ import { Program } from './program.js';
 
 const CLOCKS = { cpu: 'An 8051', slowestHz: 32_000, fastestHz: 200e6 };
 const DEFAULT_HZ = 12e6;
-/** The faster parts keep their timers at the original's rate, unless they are told otherwise. */
+/**
+ * The faster parts keep their timers at the original's rate, unless they are configured otherwise.
+ */
 const CLASSIC_CLOCKS = 12;
 const INTERRUPT_TIMING = { vectorCycles: 2, pollingCycles: 1 };
 
@@ -18,12 +19,12 @@ const WHAT_TO_CHECK =
   'Check that mcu.pins in the board file puts scl and sda on the pins that the firmware uses ' +
   '(P1.6: scl), the address, and that --for is long enough.';
 
-const sameCycles = (clocks: number): string =>
+const cycleCountNote = (clocks: number): string =>
   `Each instruction took the original 8051's number of cycles, of ${clocks} ` +
   `${clocks === 1 ? 'clock' : 'clocks'} each. Many fast cores take more for jumps and calls, so ` +
   'a delay loop may be longer on your part.';
 
-/** An image on an 8052, or on one of its faster relatives. */
+/** An image on an 8052, or on a faster derivative. */
 export function openImage(spec: ImageSpec, printing: Printing, mcu: string): Firmware {
   const { file } = spec;
   const clockHz = readClockHz(spec, CLOCKS) ?? DEFAULT_HZ;
@@ -34,10 +35,7 @@ export function openImage(spec: ImageSpec, printing: Printing, mcu: string): Fir
     rawOrigin: 0,
     load: (address, bytes) => program.load(address, bytes),
   });
-  if (program.isErased(0)) {
-    const problem = 'The image has no code at address 0, where the CPU starts.';
-    throw new InputError(problem, IMAGE_REMEDY, { file });
-  }
+  if (program.isErased(0)) throw noResetVector(file);
   const { lines, note } = linesOf(image, program);
   return firmwareOn(
     {
@@ -47,7 +45,7 @@ export function openImage(spec: ImageSpec, printing: Printing, mcu: string): Fir
       run(run) {
         const { plan, findings } = run.target.board;
         if (note) findings.notes.add(note);
-        if (cycleClocks !== CLASSIC_CLOCKS) findings.notes.add(sameCycles(cycleClocks));
+        if (cycleClocks !== CLASSIC_CLOCKS) findings.notes.add(cycleCountNote(cycleClocks));
         const timing = {
           clockHz,
           cycleClocks,

@@ -1,12 +1,12 @@
 /**
- * Tells when firmware will never do anything more: it sleeps, or goes round a loop that changes
+ * Tells when firmware will never do anything more: it sleeps, or runs a loop that changes
  * nothing, and no timer can get it out. When in doubt, it is not idle.
  */
 import type { Core } from './core.js';
 import { SFR, T2CON, TCON, TIMER_COUNTS, XDATA } from './registers.js';
 
 const MAX_LOOP = 400;
-/** A timer that the loop never looks at may run on, as that of the baud rate does. */
+/** A timer that the loop never reads may run on, as that of the baud rate does. */
 const FREE_RUNNING = [...TIMER_COUNTS, TCON, T2CON];
 
 function sameState(before: Uint8Array, now: Uint8Array): boolean {
@@ -34,8 +34,8 @@ export class IdleDetector {
     return this.seenActivity === before && !core.uart.busy && !core.expectsInterrupt;
   }
 
-  /** Runs on a little, by `step` for as long as that can, to see whether the state comes round. */
-  goesRound(step: () => boolean): boolean {
+  /** Steps the CPU, while `step` allows, to see whether its state repeats. */
+  isLooping(step: () => boolean): boolean {
     const { cpu } = this.core;
     if (this.core.asleep) return true;
     const { pc, xdataChanges } = cpu;

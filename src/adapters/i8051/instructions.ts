@@ -132,7 +132,7 @@ function increment(cpu: Cpu, address: number, by: number): void {
   cpu.store(address, cpu.load(address, 0) + by);
 }
 
-/** Columns 4 to 15 of each row, but for those that `SINGLES` has. */
+/** Columns 4 to 15 of each row, but for those that `IRREGULAR` has. */
 // prettier-ignore
 const ROWS: readonly Instruction[] = [
   (cpu, op, x) => increment(cpu, byteOf(cpu, op, x), 1), // INC
@@ -158,7 +158,7 @@ const acall: Instruction = (cpu, op, x) => cpu.call(inPage(cpu.pc, op, x));
 const xchd: Instruction = (cpu, op, x) => exchange(cpu, byteOf(cpu, op, x), 0x0f);
 
 // prettier-ignore
-const SINGLES: Readonly<Record<number, Instruction>> = {
+const IRREGULAR: Readonly<Record<number, Instruction>> = {
   0x00: () => undefined, // NOP
   0x10: (cpu, _, x, y) => branchAndClear(cpu, x, y), // JBC
   0x20: (cpu, _, x, y) => branch(cpu, cpu.loadBit(x) === 1, y), // JB
@@ -229,5 +229,5 @@ const SINGLES: Readonly<Record<number, Instruction>> = {
 /** By opcode. A table is faster than a switch, since V8 inlines only so much into one function. */
 export const INSTRUCTIONS = Array.from({ length: 0x100 }, (_, opcode): Instruction => {
   if ((opcode & 0x0f) === 1) return opcode & 0x10 ? acall : ajmp;
-  return SINGLES[opcode] ?? (ROWS[opcode >> 4] as Instruction);
+  return IRREGULAR[opcode] ?? (ROWS[opcode >> 4] as Instruction);
 });

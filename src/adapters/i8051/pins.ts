@@ -3,14 +3,14 @@ import type { Board } from '../../board/board.js';
 import { type Drive, isBusWire, PinPort } from '../../board/pin-port.js';
 import { at, type Place } from '../../sim/errors.js';
 import type { Cpu } from './cpu.js';
-import { DATA_BYTES, P1, P1_LISTENED, P3, P3_LISTENED, PORTS } from './registers.js';
+import { DATA_BYTES, P1, P1_INPUTS, P3, P3_INPUTS, PORTS } from './registers.js';
 import type { WiredBit, Wiring } from './wiring.js';
 
 const WIRES = ['scl', 'sda'] as const;
 const PULLS_AT = { port: 'zero', dir: 'one', in: undefined } as const;
-const LISTENED = new Map([
-  [P1, P1_LISTENED],
-  [P3, P3_LISTENED],
+const PERIPHERAL_INPUTS = new Map([
+  [P1, P1_INPUTS],
+  [P3, P3_INPUTS],
 ]);
 
 const pullsLow = ({ drive }: Pin): boolean => drive === 'low';
@@ -21,7 +21,7 @@ interface Pin extends WiredBit {
   readonly wire: (typeof WIRES)[number] | undefined;
   readonly pullsAt: 'one' | 'zero' | undefined;
   /** What it does to its net when it is not pulling it low. */
-  readonly resting: Drive;
+  readonly idleDrive: Drive;
   drive: Drive;
 }
 
@@ -53,7 +53,7 @@ function isPulledUp({ plan, chips, signals }: Board, name: string): boolean {
   );
 }
 
-/** At reset, a net that no chip listens to is a strap or a button, and a scenario's level stands. */
+/** At reset, a net that is no chip's input is a strap or a button, and keeps a scenario's level. */
 function risesAtReset({ chips, signals }: Board, name: string): boolean {
   const { net } = signals.named(name);
   if (!(net instanceof Net) || net.forced) return false;
@@ -63,13 +63,13 @@ function risesAtReset({ chips, signals }: Board, name: string): boolean {
 /** The bits that the board file wires or presets, and the nets that they are on. */
 export class Pins {
   readonly nets: PinPort;
-  /** Counts the times that the firmware has looked at a pin, and that it has moved one. */
+  /** Counts the times that the firmware has read a pin, and that it has moved one. */
   reads = 0;
   moves = 0;
   /** It has read SCL or SDA as low while something else held it. */
   sawBusHeld = false;
-  /** The wired pins that the interrupts and the timers listen to. */
-  readonly listened: readonly Pin[];
+  /** The wired pins that are inputs of the timers and the interrupts. */
+  readonly peripheralInputs: readonly Pin[];
   private readonly all: Pin[];
   /** How many pins pull each wire low. */
   private readonly pulling = { scl: 0, sda: 0 };
@@ -94,7 +94,7 @@ export class Pins {
       onBus: isBusWire(net),
       wire: WIRES.find((wire) => wire === net),
       pullsAt: PULLS_AT[role],
-      resting: role === 'port' && isPulledUp(board, net) ? 'high' : 'released',
+      idleDrive: role === 'port' && isPulledUp(board, net) ? 'high' : 'released',
       drive: 'released',
     }));
     for (const pin of this.all) {
@@ -107,7 +107,9 @@ export class Pins {
       if (mask === undefined) cpu.data[address] = value;
       else this.register(address)[value ? 'ones' : 'zeros'] |= mask;
     }
-    this.listened = this.all.filter(({ address, mask }) => (LISTENED.get(address) ?? 0) & mask);
+    this.peripheralInputs = this.all.filter(
+      ({ address, mask }) => (PERIPHERAL_INPUTS.get(address) ?? 0) & mask,
+    );
   }
 
   get hasBus(): boolean {
@@ -119,7 +121,7 @@ export class Pins {
     return this.indexes[address] !== 0;
   }
 
-  /** Whether reading these bits of a byte looks at a net. */
+  /** Whether reading these bits of a byte samples a net. */
   senses(address: number, mask: number): boolean {
     return (this.registerAt(address).wired & mask) !== 0;
   }
@@ -130,7 +132,10 @@ export class Pins {
     return changed !== 0 && this.senses(address, changed);
   }
 
-  /** Puts the pins where their latches say, as power-on does. That is not the firmware's doing. */
+  /**
+   * Puts the pins where their latches say, as power-on does. This does not count as firmware
+   * activity.
+   */
   start(): void {
     const { board } = this;
     const { pinDriven } = board;
@@ -146,7 +151,7 @@ export class Pins {
   /** A reset sets every latch, and clears every direction. */
   reset(): void {
     const pulling = this.all.filter(pullsLow);
-    for (const pin of pulling) this.move(pin, pin.resting);
+    for (const pin of pulling) this.move(pin, pin.idleDrive);
     this.nets.drive(...pulling.filter(({ onBus }) => !onBus));
     this.driveBus();
   }
@@ -158,10 +163,10 @@ export class Pins {
     return ((wired & mask ? this.sample(pins, mask, latch) : latch) | ones) & ~zeros;
   }
 
-  /** Of a port's pins that are listened to, those whose net is low. */
+  /** Of a port's pins that are inputs of the timers and the interrupts, those whose net is low. */
   lowOn(address: number): number {
     let low = 0;
-    for (const pin of this.listened)
+    for (const pin of this.peripheralInputs)
       if (pin.address === address && !this.nets.level(pin.net)) low |= pin.mask;
     return low;
   }
@@ -191,7 +196,7 @@ export class Pins {
     return value;
   }
 
-  /** Returns whether that is a change. The nets have yet to be told. */
+  /** Returns whether that is a change. The caller drives the net. */
   private move(pin: Pin, drive: Drive): boolean {
     if (drive === pin.drive) return false;
     pin.drive = drive;
@@ -215,10 +220,10 @@ export class Pins {
     );
   }
 
-  private driveOf({ address, mask, pullsAt, resting, net, onBus }: Pin): Drive {
-    if (pullsAt !== (this.cpu.peek(address) & mask ? 'one' : 'zero')) return resting;
+  private driveOf({ address, mask, pullsAt, idleDrive, net, onBus }: Pin): Drive {
+    if (pullsAt !== (this.cpu.peek(address) & mask ? 'one' : 'zero')) return idleDrive;
     // A signal that is only an observation, such as a busy flag, cannot be pulled.
-    return onBus || this.board.signals.named(net).set ? 'low' : resting;
+    return onBus || this.board.signals.named(net).set ? 'low' : idleDrive;
   }
 
   private register(address: number): Register {

@@ -1,6 +1,6 @@
 import { InputError } from '../../sim/errors.js';
 import * as op from './opcodes.js';
-import { CODE_BYTES, spellAddress } from './registers.js';
+import { CODE_BYTES, formatAddress } from './registers.js';
 
 /** No compiler repeats MOV R7,A, which is FFh, as often as this. */
 const ERASED_RUN = 8;
@@ -14,7 +14,7 @@ export class Program {
     if (bytes.length === 0) return;
     if (address + bytes.length > CODE_BYTES) {
       throw new InputError(
-        `The image reaches address ${spellAddress(address + bytes.length - 1)}, past the 8051's 64 KB of code.`,
+        `The image reaches address ${formatAddress(address + bytes.length - 1)}, past the 8051's 64 KB of code.`,
         'Code banking is not modelled: give an image of one bank, with the common area.',
       );
     }

@@ -61,19 +61,19 @@ export const T2CON_BITS = {
 export const IE_BITS = {
   EA: 0x80, ET2: 0x20, ES: 0x10, ET1: 0x08, EX1: 0x04, ET0: 0x02, EX0: 0x01,
 } as const;
-/** The second jobs of port pins. */
+/** The alternate functions of port pins. */
 export const P1_BITS = { T2: 0x01, T2EX: 0x02 } as const;
 export const P3_BITS = { INT0: 0x04, INT1: 0x08, T0: 0x10, T1: 0x20 } as const;
-/** Those pins, which the interrupts and the timers listen to. */
-export const P1_LISTENED = 0x03;
-export const P3_LISTENED = 0x3c;
+/** Masks of those pins. */
+export const P1_INPUTS = 0x03;
+export const P3_INPUTS = 0x3c;
 
 /** "1a2bh" */
-export const spellAddress = (address: number): string =>
+export const formatAddress = (address: number): string =>
   `${address.toString(16).padStart(4, '0')}h`;
 
 /** A byte of an SFR or of XDATA, as a board file names it. */
-export const spellRegister = (address: number): string =>
+export const formatRegister = (address: number): string =>
   address >= XDATA
     ? `xdata.0x${(address - XDATA).toString(16).padStart(4, '0')}`
     : `sfr.0x${(address - SFR).toString(16)}`;

@@ -1,4 +1,4 @@
-/** Timers 0, 1 and 2. They are brought up to date when they are looked at, or when one is due. */
+/** Timers 0, 1 and 2. They are brought up to date when they are read, or when one is due. */
 import type { Cpu } from './cpu.js';
 import * as R from './registers.js';
 
@@ -11,7 +11,7 @@ const [GATE, CT, MODE] = [0x08, 0x04, 0x03];
 const T0M = 0x08;
 const BAUD_GENERATOR_CLOCKS = 2;
 
-const HALVES = [
+const TIMERS_0_AND_1 = [
   { timer: 0, low: R.TL0, high: R.TH0, run: TR0, flag: TF0, enable: ET0, gate: R.P3_BITS.INT0 },
   { timer: 1, low: R.TL1, high: R.TH1, run: TR1, flag: TF1, enable: ET1, gate: R.P3_BITS.INT1 },
 ] as const;
@@ -90,15 +90,15 @@ export class Timers {
     if (cpu.peek(R.PCON) & R.PCON_BITS.PD) return;
     // In mode 3, TH0 takes timer 1's TR1 and TF1, and timer 1 runs with no flag.
     const split = (tmod & MODE) === 3;
-    for (const { timer, low, high, run, flag: mask, enable, gate } of HALVES) {
+    for (const { timer, low, high, run, flag: mask, enable, gate } of TIMERS_0_AND_1) {
       const setup = tmod >> (4 * timer);
       const mode = setup & MODE;
       const flag = { address: R.TCON, mask, enable };
-      const lent = split && timer === 1;
-      if (lent && tcon & run)
+      const takenByTh0 = split && timer === 1;
+      if (takenByTh0 && tcon & run)
         counters.push({ timer: 0, clocks: this.clocksOf(0), low: R.TH0, lowBits: 8, flag });
       const gated = setup & GATE && !(port3 & gate);
-      if (!(lent || tcon & run) || gated || (mode === 3 && timer === 1)) continue;
+      if (!(takenByTh0 || tcon & run) || gated || (mode === 3 && timer === 1)) continue;
       counters.push({
         timer,
         clocks: setup & CT ? 0 : this.clocksOf(timer),
@@ -106,7 +106,7 @@ export class Timers {
         lowBits: mode === 0 ? 5 : 8,
         high: mode < 2 ? high : undefined,
         reload: mode === 2 ? [high] : undefined,
-        flag: lent ? undefined : flag,
+        flag: takenByTh0 ? undefined : flag,
       });
     }
     const t2con = cpu.peek(R.T2CON);

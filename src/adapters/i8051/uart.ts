@@ -3,7 +3,7 @@ import type { Cpu } from './cpu.js';
 import { PCON, PCON_BITS, SCON, SCON_BITS, T2CON, T2CON_BITS } from './registers.js';
 
 /** A bit lasts 16 ticks of the baud clock; timer 1's overflows are halved unless SMOD is set. */
-const HALF_TICKS_A_BIT = 32;
+const HALF_TICKS_PER_BIT = 32;
 /** In mode 0, TI is set in the tenth machine cycle after the write. */
 const SHIFT_CYCLES = 10;
 
@@ -38,7 +38,7 @@ export class Uart {
     return (this.cpu.peek(PCON) & PCON_BITS.SMOD) !== 0;
   }
 
-  /** SBUF has been written. `bitClocks` stands in for a baud timer. TI comes with the stop bit. */
+  /** SBUF has been written. `bitClocks` replaces a baud timer. TI comes with the stop bit. */
   start(bitClocks?: number): void {
     const { mode, cpu } = this;
     const rollovers = mode === 1 ? 10 : 11;
@@ -46,13 +46,13 @@ export class Uart {
     [this.left, this.doneClocks] = [0, Infinity];
     if (mode === 0) this.doneClocks = cpu.clocks + SHIFT_CYCLES * this.cycleClocks;
     else if (clocks) this.doneClocks = (Math.floor(cpu.clocks / clocks) + rollovers) * clocks;
-    else this.left = rollovers * HALF_TICKS_A_BIT - this.phase;
+    else this.left = rollovers * HALF_TICKS_PER_BIT - this.phase;
   }
 
   overflowed(timer: number, times: number): void {
     if (timer !== this.baudTimer) return;
     const halfTicks = timer === 2 || this.doubled ? 2 * times : times;
-    this.phase = (this.phase + halfTicks) % HALF_TICKS_A_BIT;
+    this.phase = (this.phase + halfTicks) % HALF_TICKS_PER_BIT;
     if (this.left > 0 && (this.left -= halfTicks) <= 0) this.finish();
   }
 

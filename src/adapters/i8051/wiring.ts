@@ -1,13 +1,14 @@
 /** What the board file says about an 8051: where its pins are, and what its vendor's registers hold. */
 import type { Board } from '../../board/board.js';
 import { at, InputError, quote } from '../../sim/errors.js';
+import { noteMissingPin } from '../image/pins.js';
 import { ACC, B, DPH, DPL, PORTS, PSW, SFR, SP, STANDARD_SFRS, XDATA } from './registers.js';
 
 /**
  * A `port` bit is quasi-bidirectional: 0 pulls its net low, and it reads the net. An `in` bit only
  * reads. A `dir` bit is a direction, with the output at 0: a 1 pulls the net low.
  */
-export type Role = 'port' | 'in' | 'dir';
+type Role = 'port' | 'in' | 'dir';
 
 export interface WiredBit {
   readonly name: string;
@@ -18,7 +19,7 @@ export interface WiredBit {
 }
 
 /** A byte's value at reset; or, with a `mask`, one bit that always reads the same. */
-export interface Preset {
+interface Preset {
   readonly address: number;
   readonly mask?: number;
   readonly value: number;
@@ -31,7 +32,7 @@ export interface Wiring {
 
 const NAME =
   /^(?:P(?<port>\d+)|(?<space>SFR|XDATA)[.: []?(?:0X(?<hex>[\dA-F]+)|(?<suffixed>[\dA-F]+)H)\]?)(?:[._^](?<bit>\d+))?(?:\.(?<role>IN|DIR))?$/;
-const SPELLING = 'Write it as P1.6, sfr.0xa5.3 or xdata.0xffc1.0.';
+const NAME_REMEDY = 'Write it as P1.6, sfr.0xa5.3 or xdata.0xffc1.0.';
 const CPU_REGISTERS = [ACC, B, DPH, DPL, PSW, SP];
 
 function addressOf(name: string, groups: Record<string, string | undefined>): number {
@@ -50,12 +51,12 @@ function addressOf(name: string, groups: Record<string, string | undefined>): nu
   );
 }
 
-/** Nothing, if it is not an 8051's kind of name. */
+/** Undefined for a name in another MCU's style. */
 function parseName(name: string): { address: number; mask?: number; role: Role } | undefined {
   const groups = NAME.exec(name)?.groups;
   if (!groups) {
     if (!/^(SFR|XDATA)/.test(name)) return undefined;
-    throw new InputError(`Cannot read ${quote(name)}.`, SPELLING);
+    throw new InputError(`Cannot read ${quote(name)}.`, NAME_REMEDY);
   }
   const { bit, role } = groups;
   if (Number(bit) > 7) throw new InputError(`${name} is past bit 7.`, 'Bits count from 0.');
@@ -66,18 +67,19 @@ function parseName(name: string): { address: number; mask?: number; role: Role }
   };
 }
 
-function wiredBits({ plan, findings }: Board): WiredBit[] {
+function wiredBits(board: Board): WiredBit[] {
   const bits: WiredBit[] = [];
-  for (const [name, { value: net, place }] of plan.mcuPins) {
+  for (const [name, { value: net, place }] of board.plan.mcuPins) {
     at(place, () => {
       const parsed = /^P\d+$/.test(name) ? undefined : parseName(name);
-      // One board file may also serve firmware for another MCU.
-      if (!parsed)
-        return findings.notes.add(`The 8051 has no pin ${name}, so that is not wired to ${net}.`);
+      if (!parsed) return noteMissingPin(board, 'The 8051', name, net);
       const { address, mask, role } = parsed;
-      if (mask === undefined) throw new InputError(`${name} is a byte, not a pin.`, SPELLING);
+      if (mask === undefined) throw new InputError(`${name} is a byte, not a pin.`, NAME_REMEDY);
       if (STANDARD_SFRS.includes(address) && !PORTS.includes(address))
-        throw new InputError(`${name} belongs to a timer, the UART or the interrupts.`, SPELLING);
+        throw new InputError(
+          `${name} belongs to a timer, the UART or the interrupts.`,
+          NAME_REMEDY,
+        );
       const same = bits.find((other) => other.address === address && other.mask === mask);
       if (same) throw new InputError(`${name} is wired already, as ${same.name}.`, 'Name it once.');
       return bits.push({ name, address, mask, role, net });

@@ -18,7 +18,7 @@ export interface ImageFile {
   readonly omf?: Omf;
 }
 
-export interface Loader {
+interface Loader {
   /** Without this, the image may be for any CPU. */
   readonly family?: CpuFamily;
   /** Where a raw binary goes. Without this, one is refused. */
@@ -28,6 +28,11 @@ export interface Loader {
   /** Takes each piece of the image. What it throws is blamed on the file, and on a HEX file's line. */
   readonly load: (address: number, bytes: Buffer) => void;
 }
+
+export const noResetVector = (file: string): InputError =>
+  new InputError('The image has no code at address 0, where the CPU starts.', IMAGE_REMEDY, {
+    file,
+  });
 
 function contentOf(file: string): Buffer {
   const stats = statSync(file);

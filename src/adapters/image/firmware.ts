@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { perform, settle } from '../../board/procedures.js';
 import type { Ending, Firmware, Limits, Target } from '../../run/firmware.js';
 import { formatPlace, type Place } from '../../sim/errors.js';
-import { formatTime, ms, seconds } from '../../sim/units.js';
+import { formatTime, ms, plural, seconds } from '../../sim/units.js';
 import type { Printing } from '../firmware.js';
 import { SerialOutput } from '../serial-output.js';
 
@@ -44,6 +44,15 @@ export interface Mcu extends Pick<Firmware, 'title' | 'repeatable' | 'canClearBu
   run(run: ImageRun): Promise<Stop>;
 }
 
+/** Whether the run has been interrupted, or has used up its wall time. */
+export function abortOf({ signal, deadlineMs }: ImageRun): 'interrupted' | 'timeout' | undefined {
+  if (signal?.aborted) return 'interrupted';
+  return performance.now() > deadlineMs ? 'timeout' : undefined;
+}
+
+export const resetNote = (cause: string, count: number, firstNs: number): string =>
+  `${cause} reset the MCU ${plural(count, 'time')}, first at ${formatTime(firstNs)}.`;
+
 function endingOf(stop: Stop, { target, endNs }: ImageRun, { forNs }: Limits): Ending {
   const { board } = target;
   const { how, place, notes = [] } = stop;
@@ -69,13 +78,14 @@ function endingOf(stop: Stop, { target, endNs }: ImageRun, { forNs }: Limits): E
   }
 }
 
-/** Lets the rest of the run pass beside firmware that is idle, a little at a time. */
-async function waitOut(stop: Stop, { target, endNs, deadlineMs, signal }: ImageRun): Promise<Stop> {
+/** Runs the board on to the end, in small steps, while the firmware is idle. */
+async function idleToEnd(stop: Stop, run: ImageRun): Promise<Stop> {
+  const { target, endNs } = run;
   const { board } = target;
   while ((stop.how === 'ended' || stop.how === 'blocked') && board.clock.now < endNs) {
     await nextTurn();
-    if (signal?.aborted) return { ...stop, how: 'interrupted' };
-    if (performance.now() > deadlineMs) return { ...stop, how: 'timeout' };
+    const how = abortOf(run);
+    if (how) return { ...stop, how };
     board.advanceTo(Math.min(endNs, board.clock.now + LIVE_STEP_NS));
   }
   return stop;
@@ -104,7 +114,7 @@ export function firmwareOn(mcu: Mcu, printing: Printing): Firmware {
         send: (byte) => serial.add(byte),
       };
       let stop = await mcu.run(run);
-      if (target.live && limits.forNs !== undefined) stop = await waitOut(stop, run);
+      if (target.live && limits.forNs !== undefined) stop = await idleToEnd(stop, run);
       const ending = endingOf(stop, run, limits);
       // A run that was cut short has failed already, and not for its wiring.
       const cutShort = ending.problem !== undefined || stop.how === 'crashed';

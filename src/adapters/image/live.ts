@@ -11,8 +11,8 @@ const STEP_NS = ms(2);
 /** A CPU that has fallen further behind than this does not race to catch up. */
 const MAX_LAG_MS = 50;
 
-/** Holds back whatever moves the board's time. Returns a function that lets it go. */
-function keepToWall({ clock }: Board): () => void {
+/** Slows whatever moves the board's time to real time. Returns a function that stops that. */
+function paceToWallClock({ clock }: Board): () => void {
   let offsetMs = performance.now() - clock.now / 1e6;
   const alarm = clock.observerAlarm(() => {
     const aheadMs = clock.now / 1e6 + offsetMs - performance.now();
@@ -44,17 +44,17 @@ export function liveFirmware(
         onStart: () => (controlled = true),
         onError: (error) => failed.abort(error),
       });
-      let letGo: (() => void) | undefined;
+      let stopPacing: (() => void) | undefined;
       try {
         await serve?.(control);
-        letGo = keepToWall(board);
+        stopPacing = paceToWallClock(board);
         const signal = AbortSignal.any([failed.signal, ...(limits.signal ? [limits.signal] : [])]);
         const live = { board, stimuliPending: true, live: true };
         const ending = await firmware.run(live, { ...limits, signal });
         failed.signal.throwIfAborted();
         return ending;
       } finally {
-        letGo?.();
+        stopPacing?.();
         control.close();
       }
     },

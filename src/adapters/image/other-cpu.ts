@@ -32,7 +32,7 @@ export function checkMachine({ machine }: Elf, wanted: CpuFamily): void {
   throw new InputError(`This ELF file is for ${name}, not for ${FAMILIES[wanted].name}.`, remedy);
 }
 
-/** HEX and raw files do not name their CPU, but each CPU's vector table has its own look. */
+/** HEX and raw files do not name their CPU, but each CPU's vector table has its own pattern. */
 function familyOf(vectors: Buffer): CpuFamily | undefined {
   if (vectors.length >= 8) {
     const [stack, reset] = [vectors.readUInt32LE(0), vectors.readUInt32LE(4)];

@@ -1,7 +1,7 @@
 import type { Board } from '../../board/board.js';
 import { type Drive, PinPort } from '../../board/pin-port.js';
 import { Flag, type Request as Message } from '../../i2c/transfer.js';
-import { at, quote } from '../../sim/errors.js';
+import { at, printable, quote } from '../../sim/errors.js';
 import { formatTime, hex, us } from '../../sim/units.js';
 import { Callers } from './callers.js';
 import { answerOf, Controllers } from './controller.js';
@@ -34,7 +34,7 @@ const MAX_NAMED = 8;
 /** In the order of biastwin_drive. */
 const DRIVES: readonly Drive[] = ['low', 'high', 'released'];
 
-/** Does to the board what a program asks: transfers, pins and signals. */
+/** Performs a program's calls on the board: transfers, pins and signals. */
 export class BoardCalls {
   private readonly pins: PinPort;
   private readonly pinTimeNs: number | undefined;
@@ -83,7 +83,7 @@ export class BoardCalls {
   perform(request: Request): Answer {
     const { op, low, body } = request;
     if (op === Op.note && this.halNotes.size < MAX_NAMED)
-      this.halNotes.add(body.toString().replace(/\p{Cc}/gu, '?'));
+      this.halNotes.add(printable(body.toString()));
     if (op < Op.transfer || op === Op.note) return { status: Status.ok };
     const place = this.callers.placeOf(request);
     this.board.findings.place = place;

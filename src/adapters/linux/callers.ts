@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { basename, isAbsolute, relative } from 'node:path';
-import { type Place, printable } from '../../sim/errors.js';
+import { basename } from 'node:path';
+import type { Place } from '../../sim/errors.js';
 import { Elf } from '../elf/elf.js';
 import { elfLines } from '../elf/lines.js';
-import type { SourceLines } from '../source-lines.js';
+import { shortPath, type SourceLines } from '../source-lines.js';
 import { parseStack, type Request } from './wire.js';
 
 const MAX_CACHED = 10_000;
@@ -39,11 +39,10 @@ export class Callers {
 }
 
 function scriptPlace(paths: readonly string[], lines: readonly number[]): Place | undefined {
-  const [innermost, ...callers] = lines.map((line, index) => {
-    const path = paths[index] ?? '';
-    const near = isAbsolute(path) ? relative('', path) : path;
-    return { file: printable(near.startsWith('..') ? path : near), line };
-  });
+  const [innermost, ...callers] = lines.map((line, index) => ({
+    file: shortPath(paths[index] ?? ''),
+    line,
+  }));
   return innermost && callers.length > 0 ? { ...innermost, callers } : innermost;
 }
 

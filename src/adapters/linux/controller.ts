@@ -80,7 +80,7 @@ export class Controllers {
   private readonly used = new Map<string, number>();
   private undecoded: number | undefined = undefined;
 
-  /** With `speedGiven`, the user has said what a TIMINGR comes to. */
+  /** With `speedGiven`, the user has given the speed, so an undecoded TIMINGR needs no note. */
   constructor(
     private readonly board: Board,
     private readonly clockHz: number | undefined,
@@ -186,7 +186,7 @@ export class Controllers {
       if (result.status !== 'ok' && inTime) return answerOf(result);
       if (result.status === 'ok') received = result.reads.flat();
     }
-    // What had come by then is in the caller's buffers.
+    // What was received by then is in the caller's buffers.
     const reads = messages.flatMap((one) => ('read' in one ? [received.splice(0, one.read)] : []));
     return { status: Status.timedOut, reads };
   }

@@ -16,8 +16,9 @@ const MAX_BURST_MS = 2;
 const MAX_SKIPPED_POLLS = 255;
 
 /**
- * Memory shared with one thread, which both sides poll for a moment. A round trip on a socket
- * costs several times what a transfer does, and a program that writes flat out is back at once.
+ * Memory shared with one thread, which both sides poll for a moment. A round trip on a socket costs
+ * several times what a transfer does, and a program that writes flat out sends its next request at
+ * once.
  */
 export class Mailbox {
   private readonly states: Int32Array;

@@ -6,7 +6,7 @@ import type { Scheduler } from './scheduler.js';
 const MAX_NAMED_BUSES = 3;
 
 export const REAL_TIME_NOTE =
-  "A program was static, written in Go or had its environment cleared, so it ran in real time and the twin's time followed the wall. Another run may differ.";
+  "A program was static, written in Go or had its environment cleared, so it ran in real time and the twin's time followed the wall clock. Another run may differ.";
 
 export const OUT_OF_TIME: Ending = {
   how: 'timeout',
@@ -44,9 +44,9 @@ export function exitEnding(status: number, signal: string | null): Ending {
 export function timeNotes({ ranPastBusyThread, stoppedIdle }: Scheduler): string[] {
   return [
     ranPastBusyThread &&
-      'A thread ran for over a second without sleeping while another waited for time to pass, so time ran on beside it. Another run may differ.',
+      'A thread ran for over a second without sleeping while another waited for time to pass, so time was advanced while it ran. Another run may differ.',
     stoppedIdle &&
-      'The program had not slept or used the board for over a second, so time was run on to the end without it.',
+      'The program had not slept or used the board for over a second, so time was advanced to the end of the run.',
   ].filter((note) => note !== false);
 }
 

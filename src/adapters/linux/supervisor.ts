@@ -38,7 +38,9 @@ export interface ProgramOptions extends ChildOptions, CallOptions {
 }
 
 const DEFAULT_BUS = 1;
-/** For a program to clean up after Ctrl-C, and for a filter in the background to finish its output. */
+/**
+ * For a program to clean up after Ctrl-C, and for a filter in the background to finish its output.
+ */
 const GRACE_MS = 1000;
 const LINGER_MS = 200;
 

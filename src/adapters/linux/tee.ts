@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { isatty } from 'node:tty';
 import { stderr, stdout, type Terminal } from '../../report/terminal.js';
 
-export interface Tee {
+interface Tee {
   /** The program's stdout and stderr. */
   readonly descriptors: readonly [number, number];
   readonly streams: readonly Socket[];

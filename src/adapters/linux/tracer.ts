@@ -1,9 +1,12 @@
-/** Decides whether a run's first program is started under the tracer: see native/preload/tracer.c. */
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+/**
+ * Decides whether a run's first program is started under the tracer: see native/preload/tracer.c.
+ */
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { headOf } from '../../files/file-head.js';
 import { InputError, quote } from '../../sim/errors.js';
 import { MACHINES } from '../elf/elf.js';
+import { findProgram } from '../find-program.js';
 
 const HEAD_BYTES = 4096;
 const ELF_HEADER_BYTES = 52;
@@ -43,25 +46,15 @@ function refuseImage(name: string, path: string): void {
   );
 }
 
-function isRunnable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
 /** The command that runs `argv`. `folder` is the run's, and has the tracer in it. */
 export function traced(
   argv: readonly string[],
   folder: string,
   bus: number,
-  { cwd = '.', env }: { readonly cwd?: string; readonly env?: Readonly<Record<string, string>> },
+  { cwd, env }: { readonly cwd?: string; readonly env?: Readonly<Record<string, string>> },
 ): readonly string[] {
   const [name = ''] = argv;
-  const folders = name.includes('/') ? [''] : (env?.PATH ?? process.env.PATH ?? '').split(':');
-  const path = folders.map((one) => resolve(cwd, one, name)).find(isRunnable);
+  const path = findProgram(name, env?.PATH ?? process.env.PATH, cwd);
   if (path === undefined) return argv;
   refuseImage(name, path);
   const hostHasDevice = [`/dev/i2c-${bus}`, `/dev/i2c/${bus}`].some((one) => existsSync(one));

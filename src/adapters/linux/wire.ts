@@ -1,6 +1,6 @@
 // The twin's side of native/preload/wire.h, which says what each field means.
 import { Flag, type Request as Message } from '../../i2c/transfer.js';
-import { InputError, type Place } from '../../sim/errors.js';
+import { InputError, type Place, printable } from '../../sim/errors.js';
 
 export const Op = {
   hello: 1,
@@ -95,7 +95,7 @@ export function protocolError(what: string): InputError {
 }
 
 function parsePlace(bytes: Buffer, end: number): Place {
-  const file = bytes.toString('utf8', REQUEST_BYTES, end).replace(/\p{Cc}/gu, '?');
+  const file = printable(bytes.toString('utf8', REQUEST_BYTES, end));
   return { file, line: bytes.readUInt32LE(24) };
 }
 

@@ -1,9 +1,9 @@
 /** Reads Thumb code, to tell whether it can ever do anything but what it did last time. */
 
 /** Code that `loops` or `returns` has no conditional or computed branch on its way. */
-export type ControlFlow = 'loops' | 'returns' | 'decides';
+export type ControlFlow = 'loops' | 'returns' | 'branches';
 
-type Step = 'next' | 'return' | 'decide' | { readonly by: number; readonly calls: boolean };
+type Step = 'next' | 'return' | 'branch' | { readonly by: number; readonly calls: boolean };
 
 const MAX_STEPS = 200;
 
@@ -17,13 +17,13 @@ function narrowStep(code: number): Step {
   const setsPc = code >> 8 === 0x47 || (code & 0xfd87) === 0x4487;
   // BKPT, and CPSIE, which lets in an interrupt that seemed to be masked.
   const traps = code >> 8 === 0xbe || (code & 0xfff0) === 0xb660;
-  return isConditional || isIt || setsPc || traps ? 'decide' : 'next';
+  return isConditional || isIt || setsPc || traps ? 'branch' : 'next';
 }
 
 function wideStep(first: number, second: number): Step {
   if (first >> 11 === 0x1e && second & 0x8000) {
     // Hints, barriers and MRS. MSR could be a switch to another task.
-    if (!(second & 0x1000)) return [0xf3af, 0xf3bf, 0xf3ef].includes(first) ? 'next' : 'decide';
+    if (!(second & 0x1000)) return [0xf3af, 0xf3bf, 0xf3ef].includes(first) ? 'next' : 'branch';
     const sign = (first >> 10) & 1;
     const [i1, i2] = [~((second >> 13) ^ sign) & 1, ~((second >> 11) ^ sign) & 1];
     const offset =
@@ -34,7 +34,7 @@ function wideStep(first: number, second: number): Step {
     return 'return';
   const loadsPc = (first & 0xff70) === 0xf850 && second >> 12 === 0xf;
   const loadsManyOrTable = (first & 0xfe10) === 0xe810 && second & 0x8000;
-  return loadsPc || loadsManyOrTable ? 'decide' : 'next';
+  return loadsPc || loadsManyOrTable ? 'branch' : 'next';
 }
 
 /** `code` begins at address 0, and `start` is counted from there. */
@@ -49,7 +49,7 @@ export function controlFlowOf(code: Buffer, start: number): ControlFlow {
     const isWide = first >= 0xe800;
     if (isWide && at + 4 > code.length) break;
     const step = isWide ? wideStep(first, code.readUInt16LE(at + 2)) : narrowStep(first);
-    if (step === 'decide') break;
+    if (step === 'branch') break;
     if (step === 'next') at += isWide ? 4 : 2;
     else if (step !== 'return') {
       if (step.calls) returns.push(at + 4);
@@ -57,5 +57,5 @@ export function controlFlowOf(code: Buffer, start: number): ControlFlow {
     } else if (returns.length === 0) return 'returns';
     else at = returns.pop() ?? -1;
   }
-  return 'decides';
+  return 'branches';
 }

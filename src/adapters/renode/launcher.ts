@@ -1,6 +1,7 @@
-import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
 import { InputError } from '../../sim/errors.js';
+import { findProgram } from '../find-program.js';
 
 export const RENODE_VERSION = '1.16.1';
 
@@ -15,25 +16,17 @@ export interface Launcher {
   readonly roots: readonly string[];
 }
 
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
 /** Finds Renode, with what conda's launcher needs when its environment has not been activated. */
 export function findRenode(env: NodeJS.ProcessEnv = process.env): Launcher {
   if (process.platform === 'win32')
     throw new InputError('Renode cannot be linked to the twin on Windows.', 'Run it under WSL.');
   const name = env.BIASTWIN_RENODE || 'renode';
-  const folders = name.includes('/') ? [''] : (env.PATH ?? '').split(delimiter).filter(Boolean);
-  const command = folders.map((folder) => resolve(folder, name)).find(isProgram);
+  // An empty entry would mean the current folder.
+  const path = env.PATH?.split(delimiter).filter(Boolean).join(delimiter);
+  const command = findProgram(name, path || undefined);
   if (command === undefined) {
     const why = env.BIASTWIN_RENODE
-      ? `BIASTWIN_RENODE, ${name}, is no program`
+      ? `BIASTWIN_RENODE, ${name}, is not a program`
       : 'it is not on PATH';
     throw new InputError(`This image runs in Renode, but ${why}.`, HOW_TO_INSTALL);
   }

@@ -32,7 +32,7 @@ export interface Report {
   readonly partlyMasked: boolean;
 }
 
-export interface CpuRegisters {
+interface CpuRegisters {
   /** R0 to R15. */
   readonly general: readonly number[];
   readonly otherSp: number;
@@ -63,32 +63,32 @@ export class Link {
     return this.report;
   }
 
-  /** A command that has no answer. It leaves with the next one that has. */
-  tell(command: Command, ...values: number[]): void {
+  /** Queues a command that has no reply. It is sent with the next one that has. */
+  send(command: Command, ...values: number[]): void {
     this.fields.fill(0).set([command, ...values]);
     this.queued.push(this.bytes.slice());
   }
 
   /** Lets Renode run until it has something to report. */
   go(...values: number[]): Report {
-    this.tell(Command.Go, ...values);
+    this.send(Command.Go, ...values);
     this.receive(this.bytes);
     return this.report;
   }
 
   peek(address: number, length: number): Buffer {
-    this.tell(Command.Peek, address, length);
+    this.send(Command.Peek, address, length);
     return this.receive(Buffer.alloc(length));
   }
 
   poke(address: number, bytes: Uint8Array): void {
-    this.tell(Command.Poke, address, bytes.length);
+    this.send(Command.Poke, address, bytes.length);
     this.queued.push(bytes);
   }
 
   registers(): CpuRegisters {
     const values = new Float64Array(REGISTER_COUNT);
-    this.tell(Command.Registers);
+    this.send(Command.Registers);
     this.receive(new Uint8Array(values.buffer));
     const [otherSp = 0, vectorTable = 0] = values.subarray(-2);
     return { general: [...values.subarray(0, 16)], otherSp, vectorTable };

@@ -73,28 +73,29 @@ export class RenodeProcess {
     // Without --console, its monitor would listen on port 1234 of every interface.
     const flags = ['--console', '--disable-gui', '--plain', '--config', join(folder, 'config')];
     // At the end of its input the console would spin, so it gets an input that never ends.
-    const silence = fs.openSync(join(folder, 'console'), 'r+');
-    // It comes to the quit only if a command of the script has failed.
+    const consoleInput = fs.openSync(join(folder, 'console'), 'r+');
+    // It reaches the quit only if a command of the script has failed.
     this.child = spawn(command, [...flags, '-e', 'quit', writeScript(folder, script)], {
       env: { ...env, TMPDIR: folder, XDG_CONFIG_HOME: settingsFolder(command) },
       cwd: script.folder,
-      stdio: [silence, log, log, down.reading, up.writing],
+      stdio: [consoleInput, log, log, down.reading, up.writing],
       // Ctrl-C is for the twin, which needs Renode to say where the firmware was.
       detached: true,
     });
     this.exited = new Promise((done) => this.child.once('exit', done).once('error', done));
-    for (const descriptor of [silence, log, down.reading, up.writing]) fs.closeSync(descriptor);
+    for (const descriptor of [consoleInput, log, down.reading, up.writing])
+      fs.closeSync(descriptor);
     [this.input, this.output] = [up.reading, down.writing];
     this.child.unref();
-    process.on('exit', this.abandon);
+    process.on('exit', this.cleanUp);
   }
 
   /** For when the pipes have closed from Renode's side. */
   get failure(): InputError {
     const log = stripVTControlCharacters(fs.readFileSync(this.log, 'utf8'));
-    const said = log.replace(/[^\P{Cc}\n]/gu, '').trim();
+    const output = log.replace(/[^\P{Cc}\n]/gu, '').trim();
     return new InputError(
-      `Renode stopped. ${said ? `It said:\n${said.slice(-QUOTED_CHARACTERS)}\n` : 'It said nothing.'}`,
+      `Renode stopped. ${output ? `It printed:\n${output.slice(-QUOTED_CHARACTERS)}\n` : 'It printed nothing.'}`,
       `The twin is made for Renode ${RENODE_VERSION}. ${HOW_TO_INSTALL}`,
     );
   }
@@ -118,12 +119,12 @@ export class RenodeProcess {
     this.child.ref();
     this.kill();
     await this.exited;
-    process.off('exit', this.abandon);
+    process.off('exit', this.cleanUp);
     for (const descriptor of [this.input, this.output, this.log]) fs.closeSync(descriptor);
-    this.abandon();
+    this.cleanUp();
   }
 
-  private readonly abandon = (): void => {
+  private readonly cleanUp = (): void => {
     this.kill();
     this.removeFiles();
   };

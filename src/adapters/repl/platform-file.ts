@@ -12,7 +12,7 @@ export interface Port {
   readonly type: string;
 }
 
-export interface Platform {
+interface Platform {
   /** The copies, by name. The first is the user's own. */
   readonly files: Record<string, string>;
   readonly ports: readonly Port[];

@@ -1,6 +1,7 @@
 import type { Board } from '../../board/board.js';
-import { type Drive, isBusWire, PinPort } from '../../board/pin-port.js';
-import { at, InputError, type Place } from '../../sim/errors.js';
+import { type Drive, PinPort } from '../../board/pin-port.js';
+import { InputError, type Place } from '../../sim/errors.js';
+import { drivePins, noteMissingPin, noteSdaContention } from '../image/pins.js';
 import { Command, type Link } from '../renode/link.js';
 import { Gpio } from '../stm32/gpio.js';
 import type { Port } from './platform-file.js';
@@ -23,9 +24,9 @@ export interface WiredPin {
 }
 
 /** A pin is `PORT.N` by the platform's name for the port, or `PB6` or `P0.5` for short. */
-export function wiredPins({ plan, findings }: Board, ports: readonly Port[]): WiredPin[] {
+export function wiredPins(board: Board, ports: readonly Port[]): WiredPin[] {
   const example = `${ports[0]?.name ?? 'gpio0'}.6`;
-  const wired = [...plan.mcuPins].flatMap(([name, { value: net }]) => {
+  const wired = [...board.plan.mcuPins].flatMap(([name, { value: net }]) => {
     const [, given = '', number] =
       /^(\w+)\.(\d+)$/.exec(name) ?? /^(P[A-Z])(\d+)$/.exec(name) ?? [];
     const short = `P${given.slice(1)}` === given ? given.slice(1) : undefined;
@@ -35,7 +36,7 @@ export function wiredPins({ plan, findings }: Board, ports: readonly Port[]): Wi
     ];
     const port = ports.findIndex((each) => names.includes(each.name.toUpperCase()));
     if (port >= 0 && Number(number) < 32) return [{ name, net, port, pin: Number(number) }];
-    findings.notes.add(`The platform has no pin ${name}, so that is not wired to ${net}.`);
+    noteMissingPin(board, 'The platform', name, net);
     return [];
   });
   if (wired.length > 0) return wired;
@@ -62,7 +63,7 @@ export class Ports {
   /** The levels that Renode's own models have been given. */
   private readonly inputs = new Map<WiredPin, boolean>();
   /** What Renode's model gave for the register that is being read. */
-  private theirs = 0;
+  private renodeValue = 0;
 
   constructor(
     private readonly board: Board,
@@ -75,7 +76,7 @@ export class Ports {
     this.models = ports.map(({ type }, port) => {
       const family = OWN_MODELS.get(type);
       const read = (): { value: number } => ({ value: this.levelsOf(port) });
-      return family && new Gpio(family, '', { read, changed: () => this.follow(port) });
+      return family && new Gpio(family, '', { read, changed: () => this.update(port) });
     });
   }
 
@@ -86,7 +87,7 @@ export class Ports {
   read(address: number, value: number): number {
     const port = Math.floor(address / PORT_SPAN);
     const model = this.models[port];
-    this.theirs = value;
+    this.renodeValue = value;
     if (model)
       return model.isInput(address % PORT_SPAN) ? model.read(address % PORT_SPAN).value : value;
     return this.sense() ? READ_AGAIN : value;
@@ -106,7 +107,7 @@ export class Ports {
     );
     for (const pin of changed) {
       this.inputs.set(pin, this.nets.read(pin.net));
-      this.link.tell(Command.Input, pin.port * PORT_SPAN + pin.pin, Number(this.inputs.get(pin)));
+      this.link.send(Command.Input, pin.port * PORT_SPAN + pin.pin, Number(this.inputs.get(pin)));
     }
     return changed.length > 0;
   }
@@ -118,13 +119,13 @@ export class Ports {
   }
 
   private levelsOf(port: number): number {
-    let levels = this.theirs;
+    let levels = this.renodeValue;
     for (const { pin, net } of this.wired.filter((each) => each.port === port))
       levels = (levels & ~(1 << pin)) | (Number(this.nets.read(net)) << pin);
     return levels >>> 0;
   }
 
-  private follow(port: number): void {
+  private update(port: number): void {
     const drives = new Map<WiredPin, Drive>();
     for (const each of this.wired.filter((pin) => pin.port === port)) {
       const { mode, high, openDrain } = this.models[port]?.setupOf(each.pin) ?? {};
@@ -134,17 +135,19 @@ export class Ports {
       );
     }
     this.drive(drives);
+    const { bus } = this.board;
+    // Renode's own models have no open drain, so their high says nothing.
+    const drivesSdaHigh = (pin: WiredPin): boolean =>
+      pin.net === 'sda' && this.models[pin.port] !== undefined && this.drives.get(pin) === 'high';
+    if (bus.scl && bus.held && this.wired.some(drivesSdaHigh)) noteSdaContention(this.board);
   }
 
   private drive(drives: ReadonlyMap<WiredPin, Drive>): void {
-    const { bus, findings } = this.board;
     const moved = [...drives].filter(
       ([pin, drive]) => drive !== (this.drives.get(pin) ?? 'released'),
     );
     for (const [pin, drive] of moved) this.drives.set(pin, drive);
     const pins = moved.map(([{ name, net }, drive]) => ({ name, net, drive }));
-    const starts = bus.scl && pins.some(({ net, drive }) => net === 'sda' && drive === 'low');
-    if (starts || pins.some(({ net }) => !isBusWire(net))) findings.place = this.here();
-    at(findings.place, () => this.nets.drive(...pins));
+    drivePins(this.board, this.nets, pins, this.here);
   }
 }

@@ -2,24 +2,23 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RESET } from '../../run/firmware.js';
 import type { Place } from '../../sim/errors.js';
 import { ms } from '../../sim/units.js';
+import { ROUNDING_NS } from '../image/clock.js';
 import type { ImageRun, Stop } from '../image/firmware.js';
 import { Command, Event, type Link, type Report } from '../renode/link.js';
 import { Chip } from './chip.js';
 import { SysTick, Watchdog } from './counters.js';
-import { busFault, fault, runaway, stackOverflow } from './crashes.js';
+import { busFault, fault, runaway, stackOverflow, SYS_TICK } from './crashes.js';
 import { APB1, FLASH, SRAM, SYSTEM_MEMORY, within } from './family.js';
 import type { Reading } from './peripheral.js';
 import type { Program } from './program.js';
 import type { ResetCause } from './rcc.js';
-import { SYS_TICK, IdleDetector } from './idle.js';
+import { IdleDetector } from './idle.js';
 import type { Wiring } from './wiring.js';
 
 const AIRCR = 0xe000ed0c;
 const MAX_SLICE_NS = ms(1);
 /** Ctrl-C and the control socket are handled only between turns of the event loop. */
 const TURN_EVERY_MS = 5;
-/** Keeps a time that is whole but for rounding error from being cut to the nanosecond before. */
-const ROUNDING_NS = 0.01;
 const BIT_BAND = 0x02000000;
 const NOTHING: Reading = { value: 0 };
 
@@ -37,7 +36,7 @@ export interface BootContext extends ImageRun {
 
 /** An STM32 from one reset to the next: it answers Renode's CPU, and keeps the board in step. */
 export class Boot {
-  /** The firmware has moved a wire of the bus by hand. */
+  /** The firmware has driven a wire of the bus as a GPIO. */
   bitBanged = false;
   private readonly chip: Chip;
   private readonly idle: IdleDetector;
@@ -71,7 +70,7 @@ export class Boot {
         here: () => program.lines.placeOf(program.stackIn(link)),
         bitBanging: () => {
           // Otherwise an access has the time at which its run of instructions began.
-          if (!this.bitBanged) link.tell(Command.SingleSteps);
+          if (!this.bitBanged) link.send(Command.SingleSteps);
           this.bitBanged = true;
         },
       },
@@ -84,7 +83,7 @@ export class Boot {
   /** Returns why it stopped, or what has reset it. */
   async run(): Promise<Stop | ResetCause> {
     const { link, program, signal } = this.context;
-    link.tell(Command.Reset, program.image.vectorTable);
+    link.send(Command.Reset, program.image.vectorTable);
     let report = this.resume(NOTHING, false);
     try {
       for (let turnMs = 0; ;) {
@@ -93,8 +92,8 @@ export class Boot {
           await nextTurn();
           turnMs = performance.now() + TURN_EVERY_MS;
         }
-        const outcome = this.outcome ?? this.limitMet();
-        if (outcome) return (this.outcome = this.placed(outcome));
+        const outcome = this.outcome ?? this.limitReached();
+        if (outcome) return (this.outcome = this.withPlace(outcome));
         report = this.resume(reading, report.event === Event.Read && !reading.consumed);
       }
     } finally {
@@ -110,11 +109,11 @@ export class Boot {
     return program.lines.innermost(program.stackIn(link));
   }
 
-  private placed(outcome: Stop | ResetCause): Stop | ResetCause {
+  private withPlace(outcome: Stop | ResetCause): Stop | ResetCause {
     return typeof outcome === 'string' ? outcome : { place: this.innermost, ...outcome };
   }
 
-  private limitMet(): Stop | undefined {
+  private limitReached(): Stop | undefined {
     const { signal, deadlineMs, endNs, target } = this.context;
     if (signal?.aborted) return { how: 'interrupted' };
     if (target.board.clock.now >= endNs) return this.idle.failureAtLimit() ?? { how: 'stopped' };
@@ -138,7 +137,8 @@ export class Boot {
 
   /**
    * An RTOS keeps its tasks' stacks among the variables. Renode's CONTROL register does not show a
-   * switch that an exception's return has made, so it is told by the main stack being the other one.
+   * switch that an exception's return has made, so it is detected by the main stack pointer being
+   * the inactive one.
    */
   private isProcessStack({ exception }: Report, limit: number): boolean {
     return exception === 0 && (this.hasTasks ||= this.context.link.registers().otherSp >= limit);
@@ -182,20 +182,20 @@ export class Boot {
   private signalInterrupts(): void {
     const { link } = this.context;
     const raised = this.chip.interrupts;
-    for (const irq of this.raised) if (!raised.has(irq)) link.tell(Command.Interrupt, irq, 0);
-    for (const irq of raised) if (!this.raised.has(irq)) link.tell(Command.Interrupt, irq, 1);
+    for (const irq of this.raised) if (!raised.has(irq)) link.send(Command.Interrupt, irq, 0);
+    for (const irq of raised) if (!this.raised.has(irq)) link.send(Command.Interrupt, irq, 1);
     this.raised = raised;
     for (const tick of this.chip.all(SysTick).filter(({ fired }) => fired)) {
       tick.fired = false;
-      link.tell(Command.Pend, SYS_TICK);
+      link.send(Command.Pend, SYS_TICK);
       this.idle.sawTick();
-      // The tick's own wakes do for the slices', if they come often enough.
+      // If ticks come often enough, they end the slices, and no other wake is needed.
       this.sliceEndNs = this.nowNs + 1.5 * MAX_SLICE_NS;
     }
   }
 
   /** The byte and the bit that an address of a bit-band alias stands for. */
-  private aliased(address: number): [address: number, position: number] | undefined {
+  private bitBandTarget(address: number): [address: number, position: number] | undefined {
     const base = [SRAM, APB1].find((start) =>
       within({ base: start + BIT_BAND, size: BIT_BAND }, address),
     );
@@ -205,7 +205,7 @@ export class Boot {
   }
 
   private read(address: number, width: number, report: Report): Reading {
-    const alias = this.aliased(address);
+    const alias = this.bitBandTarget(address);
     if (alias) {
       const reading = this.read(alias[0], 1, report);
       const consumed = reading.consumed || Boolean(reading.perNs);
@@ -224,7 +224,7 @@ export class Boot {
 
   private write(address: number, width: number, value: number): void {
     const { chip } = this;
-    const alias = this.aliased(address);
+    const alias = this.bitBandTarget(address);
     this.idle.sawWrite();
     if (alias) {
       const [byte, position] = alias;

@@ -1,17 +1,18 @@
 import type { Board } from '../../board/board.js';
-import type { Pads } from '../../i2c/sequencer.js';
 import type { Place } from '../../sim/errors.js';
 import { Dwt, SysTick, Timer, Watchdog } from './counters.js';
+import { routedDma } from './dma-routing.js';
 import { Dma, type DmaBus } from './dma.js';
 import { Exti } from './exti.js';
-import { APB1, type Family, FLASH, hex, isOlder, SRAM, type Unit, within } from './family.js';
+import { type Family, hex, isOlder, type Unit } from './family.js';
 import { Gpio, isDebugPin, type PinSetup } from './gpio.js';
 import { NewerI2c } from './i2c/newer.js';
 import { OlderI2c } from './i2c/older.js';
-import { type I2cSlot, I2cUnit } from './i2c/unit.js';
-import { checkFirstAccess, missingNote } from './missing.js';
+import { i2cSlot } from './i2c/slot.js';
+import { I2cUnit } from './i2c/unit.js';
+import { checkFirstAccess, unmodelledNote } from './unmodelled.js';
 import { type Direction, field, Peripheral, type Reading, type Slot } from './peripheral.js';
-import { choicesOf, Pins } from './pins.js';
+import { Pins } from './pins.js';
 import { Rcc, type ResetCause } from './rcc.js';
 import { F4Power, FlashInterface } from './system.js';
 import { Usart } from './usart.js';
@@ -34,18 +35,12 @@ export interface ChipContext {
   readonly send: (byte: number) => void;
 }
 
-/** The pads of a unit that has a bus to itself, with pull-ups and no chips. */
-function emptyBus(): Pads {
-  const levels = { scl: true, sda: true };
-  return { drive: (scl, sda) => Object.assign(levels, { scl, sda }), read: (line) => levels[line] };
-}
-
-/** An STM32's peripherals, from one reset to the next. Each is made when it is first used. */
+/** An STM32's peripherals, from one reset to the next. Each is created when it is first used. */
 export class Chip {
   readonly rcc: Rcc;
   readonly pins: Pins;
   private readonly units: Map<number, Unit>;
-  private readonly made = new Map<Unit, Peripheral>();
+  private readonly instances = new Map<Unit, Peripheral>();
   private readonly byName = new Map<string, Peripheral>();
   /** The wired pins of an F1 that were made outputs while JTAG had them. */
   private readonly debugOutputs = new Set<string>();
@@ -64,7 +59,7 @@ export class Chip {
   /** The NVIC's numbers of the lines that are raised. */
   get interrupts(): Set<number> {
     const raised = new Set<number>();
-    for (const [{ irqs }, peripheral] of this.made) {
+    for (const [{ irqs }, peripheral] of this.instances) {
       const lines = irqs ? peripheral.interrupts : 0;
       if (lines !== 0) irqs?.forEach((irq, line) => field(lines, line, 1) && raised.add(irq));
     }
@@ -73,7 +68,7 @@ export class Chip {
 
   get wakeNs(): number {
     let wakeNs = Infinity;
-    for (const peripheral of this.made.values()) wakeNs = Math.min(wakeNs, peripheral.wakeNs);
+    for (const peripheral of this.instances.values()) wakeNs = Math.min(wakeNs, peripheral.wakeNs);
     return wakeNs;
   }
 
@@ -83,25 +78,36 @@ export class Chip {
 
   /** The board's I²C unit waits for a line that is held low. */
   get blocked(): boolean {
-    const unit = this.made.get(this.context.wiring.unit);
+    const unit = this.instances.get(this.context.wiring.unit);
     return unit instanceof I2cUnit && unit.blocked;
   }
 
   all<Kind extends Peripheral>(kind: abstract new (...parts: never[]) => Kind): Kind[] {
-    return [...this.made.values()].filter((each): each is Kind => each instanceof kind);
+    return [...this.instances.values()].filter((each): each is Kind => each instanceof kind);
   }
 
   unitAt(address: number): Unit {
     const base = address - (address % UNIT_BYTES);
-    const unit = this.units.get(base) ?? { name: hex(base), kind: 'missing', base };
+    const unit = this.units.get(base) ?? { name: hex(base), kind: 'unmodelled', base };
     this.units.set(base, unit);
     return unit;
   }
 
-  /** Does what has fallen due, and what DMA has been asked for. */
+  /** The first of these that the family has. */
+  named(...names: string[]): Peripheral | undefined {
+    const unit = this.context.family.units.find(({ name }) => names.includes(name));
+    return unit && this.peripheral(unit);
+  }
+
+  requestsDma(unit: Unit, direction: Direction): boolean {
+    return this.instances.get(unit)?.requestsDma?.(direction) ?? false;
+  }
+
+  /** Updates the peripherals to the present time, and serves DMA requests. */
   catchUp(): void {
-    for (const peripheral of this.made.values()) peripheral.catchUp?.();
-    for (const peripheral of this.made.values()) if (peripheral instanceof Dma) peripheral.serve();
+    for (const peripheral of this.instances.values()) peripheral.catchUp?.();
+    for (const peripheral of this.instances.values())
+      if (peripheral instanceof Dma) peripheral.serve();
   }
 
   read(address: number, width: number): Reading {
@@ -128,14 +134,14 @@ export class Chip {
     const mask = (2 ** (8 * width) - 1) << shift;
     peripheral.write(offset, ((peripheral.get(offset) & ~mask) | ((value << shift) & mask)) >>> 0);
     if (unit.kind === 'rcc') this.resetUnits();
-    if (unit.kind !== 'store') return;
+    if (unit.kind !== 'plain') return;
     this.pins.update();
     for (const exti of this.all(Exti)) exti.select();
   }
 
   /** Plays no more edges, and leaves the pins as they are. */
   stop(): void {
-    for (const peripheral of this.made.values()) peripheral.stop?.();
+    for (const peripheral of this.instances.values()) peripheral.stop?.();
     for (const pin of this.debugOutputs) {
       if (this.setupOf(pin)?.mode !== 'debug') continue;
       this.note(
@@ -150,10 +156,10 @@ export class Chip {
   }
 
   private resetUnits(): void {
-    for (const [unit, peripheral] of this.made) {
+    for (const [unit, peripheral] of this.instances) {
       if (!this.rcc.isInReset(unit)) continue;
       peripheral.stop?.();
-      this.made.delete(unit);
+      this.instances.delete(unit);
       this.byName.delete(unit.name);
       if (unit === this.context.wiring.unit) this.pins.pads.drive(true, true);
       this.pins.update();
@@ -173,17 +179,12 @@ export class Chip {
   }
 
   private peripheral(unit: Unit): Peripheral {
-    let peripheral = this.made.get(unit);
+    let peripheral = this.instances.get(unit);
     if (!peripheral) {
-      this.made.set(unit, (peripheral = this.make(unit)));
+      this.instances.set(unit, (peripheral = this.make(unit)));
       this.byName.set(unit.name, peripheral);
     }
     return peripheral;
-  }
-
-  private named(...names: string[]): Peripheral | undefined {
-    const unit = this.context.family.units.find(({ name }) => names.includes(name));
-    return unit && this.peripheral(unit);
   }
 
   private make(unit: Unit): Peripheral {
@@ -206,7 +207,7 @@ export class Chip {
       case 'exti':
         return new Exti(pins, family.name === 'STM32G0' ? undefined : this.named('AFIO', 'SYSCFG'));
       case 'i2c':
-        return new (isOlder(family) ? OlderI2c : NewerI2c)(this.i2cSlot(unit, slot));
+        return new (isOlder(family) ? OlderI2c : NewerI2c)(i2cSlot(this, this.context, unit, slot));
       case 'uart':
         return new Usart(slot, isOlder(family), send);
       case 'timer':
@@ -215,7 +216,7 @@ export class Chip {
           /^TIM[25]$/.test(name) && family.name !== 'STM32F1' ? 0xffffffff : 0xffff,
         );
       case 'dma':
-        return this.makeDma(Number(name.at(-1)));
+        return routedDma(this, this.context, slot);
       case 'systick':
         return new SysTick(slot);
       case 'dwt':
@@ -227,87 +228,11 @@ export class Chip {
       case 'power':
         if (family.name === 'STM32F4') return new F4Power({ 0: 0x4000 });
         return new Peripheral(isOlder(family) ? {} : { 0: 0x200 });
-      case 'missing':
-        this.note(missingNote(family, unit, this.all(Gpio).length > 0));
+      case 'unmodelled':
+        this.note(unmodelledNote(family, unit, this.all(Gpio).length > 0));
         return new Peripheral();
-      case 'store':
+      case 'plain':
         return new Peripheral();
     }
-  }
-
-  private i2cSlot(unit: Unit, slot: Slot): I2cSlot {
-    const { board, wiring, here } = this.context;
-    const isBoards = unit === wiring.unit;
-    return {
-      ...slot,
-      bus: board.bus,
-      pads: isBoards ? this.pins.pads : emptyBus(),
-      dmaBytesLeft: () => Math.max(0, ...this.all(Dma).map((dma) => dma.itemsLeftFrom(unit.base))),
-      starting: () => {
-        if (!isBoards) {
-          return this.note(
-            `The firmware used ${unit.name}, where nothing answers: the board is on ` +
-              `${wiring.unit.name}. mcu.bus in the board file changes that.`,
-          );
-        }
-        board.findings.place = here();
-        for (const line of this.pins.unconnected) this.noteUnconnected(line);
-      },
-    };
-  }
-
-  private noteUnconnected(line: 'scl' | 'sda'): void {
-    const { family, wiring } = this.context;
-    const choices = choicesOf(wiring.unit, line).map(({ pin, alternate }) =>
-      family.name === 'STM32F1'
-        ? `${pin}${alternate ? ' (remapped)' : ''}`
-        : `${pin} (AF${alternate})`,
-    );
-    const placed = [...wiring.pins].find(([, net]) => net === line)?.[0];
-    this.note(
-      `${wiring.unit.name} does not reach the board's ${line.toUpperCase()}, since no pin on that ` +
-        `wire is in its alternate function. It can have ${choices.join(', ')}` +
-        `${placed ? `; the board file says ${placed}` : ''}.`,
-    );
-  }
-
-  private makeDma(number: number): Dma {
-    const { family, memory } = this.context;
-    const bus: DmaBus = {
-      read: (address, width) =>
-        address < APB1 ? memory.read(address, width) : this.read(address, width).value,
-      write: (address, ...rest) => (address < APB1 ? memory : this).write(address, ...rest),
-      requests: (address, direction, route) => this.requestsDma(address, direction, route),
-      reaches: (address) => this.dmaReaches(address),
-    };
-    const mux = this.named('DMAMUX');
-    // DMA2's channels follow DMA1's, of which a G4 has six or eight.
-    const firsts = number === 1 ? [0] : family.name === 'STM32G0' ? [7] : [6, 8];
-    return new Dma(bus, family.name === 'STM32F4', (channel, control) => {
-      if (mux) return firsts.map((first) => field(mux.get(4 * (first + channel)), 0, 7)).join(' ');
-      if (family.name === 'STM32F1') return `${number}.${channel + 1}`;
-      return `${number}.${channel}.${field(control, 25, 3)}`;
-    });
-  }
-
-  private dmaReaches(address: number): boolean {
-    const { name, flashSize, rams } = this.context.family;
-    // An F4's CCM is on the CPU's own bus.
-    const reached = rams.filter(({ base }) => base === SRAM || name !== 'STM32F4');
-    const regions = [{ base: FLASH, size: flashSize }, { base: 0, size: flashSize }, ...reached];
-    if (address >= APB1 || regions.some((region) => within(region, address))) return true;
-    this.note(`A DMA transfer ended in an error (TEIF), since DMA cannot reach ${hex(address)}.`);
-    return false;
-  }
-
-  private requestsDma(address: number, direction: Direction, route: string): boolean {
-    const unit = this.unitAt(address);
-    if (unit.kind !== 'i2c' && unit.kind !== 'uart')
-      this.note(`DMA for ${unit.name} never runs: the twin has it only for I2C and the UARTs.`);
-    if (!this.made.get(unit)?.requestsDma?.(direction)) return false;
-    if (route.split(' ').some((each) => unit[direction]?.split(' ').includes(each))) return true;
-    const request = `${unit.name}_${direction.toUpperCase()}`;
-    this.note(`The DMA channel that points at ${unit.name} does not get the request ${request}.`);
-    return false;
   }
 }

@@ -1,7 +1,7 @@
-/** The peripherals that count time. Each works out where it has got to when it is asked. */
+/** The peripherals that count time. Each computes its count when it is accessed. */
 import { bit, field, Peripheral, type Reading, type Slot } from './peripheral.js';
 
-/** Keeps a count that is whole but for rounding error from being taken for the one before. */
+/** Added before a count is rounded down, so that a floating-point error cannot lose one. */
 const ROUNDING = 1e-4;
 
 abstract class Counter extends Peripheral {

@@ -2,7 +2,8 @@
 import type { Crash } from '../image/firmware.js';
 import { type Family, hex } from './family.js';
 
-export const FIRST_IRQ = 16;
+export const [PEND_SV, SYS_TICK] = [14, 15];
+const FIRST_IRQ = 16;
 
 /** By the number that Renode's CPU has for each. */
 const FAULTS = new Map([
@@ -17,14 +18,14 @@ const EXCEPTIONS = new Map([
   [2, 'NMI'],
   [3, 'HardFault'],
   [11, 'SVCall'],
-  [14, 'PendSV'],
-  [15, 'SysTick'],
+  [PEND_SV, 'PendSV'],
+  [SYS_TICK, 'SysTick'],
 ]);
 
 /** Functions that firmware stops in permanently, when it has found that it cannot go on. */
 export const ABORTS =
   /^(abort|__assert(_func)?|assert_failed|__stack_chk_fail|vApplication\w+(Overflow|Failed)Hook|vAssertCalled)$/;
-export const GIVES_UP = /^_?Error_Handler$/;
+export const ERROR_HANDLER = /^_?Error_Handler$/;
 
 export const fault = (kind: number, pc: number): Crash => ({
   brief: 'HardFault',

@@ -5,7 +5,7 @@ import { bit, type Direction, field, Peripheral } from './peripheral.js';
 export interface DmaBus {
   read(address: number, width: number): number;
   write(address: number, width: number, value: number): void;
-  /** Whether the peripheral at this address is asking, and by this route. */
+  /** Whether the peripheral at this address is requesting, and by this route. */
   requests(address: number, direction: Direction, route: string): boolean;
   reaches(address: number): boolean;
 }
@@ -32,8 +32,8 @@ export class Dma extends Peripheral {
   private readonly totals = new Map<number, number>();
 
   /**
-   * `routeOf` names the request that a channel hears: "1.6" (controller and channel) on the F1,
-   * "1.6.1" (controller, stream and CHSEL) on the F4, and DMAMUX's number on the G0 and G4.
+   * `routeOf` names the request that a channel is connected to: "1.6" (controller and channel) on
+   * the F1, "1.6.1" (controller, stream and CHSEL) on the F4, and DMAMUX's number on the G0 and G4.
    */
   constructor(
     private readonly bus: DmaBus,
@@ -77,10 +77,10 @@ export class Dma extends Peripheral {
     return Math.max(0, ...reading.map((at) => this.get(at + COUNT)));
   }
 
-  /** Moves every item that is being asked for. */
+  /** Moves every item that is being requested. */
   serve(): void {
     for (const [channel, total] of this.totals) {
-      for (let moved = 0; moved < total && this.isAsked(channel); moved++)
+      for (let moved = 0; moved < total && this.isRequested(channel); moved++)
         this.move(channel, total);
     }
   }
@@ -108,7 +108,7 @@ export class Dma extends Peripheral {
     if (register >= 0) this.set(register, this.get(register) & ~cleared);
   }
 
-  private isAsked(channel: number): boolean {
+  private isRequested(channel: number): boolean {
     const at = this.at(channel);
     const control = this.get(at);
     if (!(control & EN) || this.get(at + COUNT) === 0) return false;

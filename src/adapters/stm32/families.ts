@@ -62,9 +62,9 @@ const system = (rcc: number, flash: number): Unit[] => [
   ...named('watchdog', { IWDG: 0x40003000 }),
   ...named('systick', { SysTick: 0xe000e000 }),
   ...named('dwt', { DWT: 0xe0001000 }),
-  ...named('store', { DBGMCU: 0xe0042000 }),
-  ...named('missing', { RTC: 0x40002800, WWDG: 0x40002c00, SPI1: 0x40013000, SPI2: 0x40003800 }),
-  ...named('missing', { SPI3: 0x40003c00, CRC: 0x40023000, ITM: 0xe0000000 }),
+  ...named('plain', { DBGMCU: 0xe0042000 }),
+  ...named('unmodelled', { RTC: 0x40002800, WWDG: 0x40002c00, SPI1: 0x40013000, SPI2: 0x40003800 }),
+  ...named('unmodelled', { SPI3: 0x40003c00, CRC: 0x40023000, ITM: 0xe0000000 }),
 ];
 
 /** A timer's lines are update, and capture/compare. */
@@ -96,7 +96,7 @@ const F1: Family = {
     ...ports('ABCDEFG', 0x40010800, 0x18, 2),
     ...dmas(0x40020000, 0x14, 0, upFrom(11, 7), [56, 57, 58, 59, 59]),
     exti(0x40010400),
-    { name: 'AFIO', kind: 'store', base: 0x40010000, enable: [0x18, 0] },
+    { name: 'AFIO', kind: 'plain', base: 0x40010000, enable: [0x18, 0] },
     ...onApb(0x1c, 0x18, [
       // Here an alternate function is I2C1_REMAP.
       ['I2C1', 0x40005400, [31, 32], { rx: '1.7', tx: '1.6', scl: 'PB6:0 PB8:1', sda: 'PB7:0 PB9:1' }],
@@ -113,9 +113,9 @@ const F1: Family = {
       ['TIM11', 0x40015400, [26, 26]],
       ...TIM2_TO_7, ...TIM12_TO_14, ...TIM15_TO_17,
     ]),
-    ...named('missing', { ADC3: 0x40013c00, CAN2: 0x40006800, CEC: 0x40007800, ETH: 0x40028000 }),
-    ...named('missing', { ADC1: 0x40012400, ADC2: 0x40012800, DAC: 0x40007400, BKP: 0x40006c00 }),
-    ...named('missing', { USB: 0x40005c00, CAN1: 0x40006400, SDIO: 0x40018000 }),
+    ...named('unmodelled', { ADC3: 0x40013c00, CAN2: 0x40006800, CEC: 0x40007800, ETH: 0x40028000 }),
+    ...named('unmodelled', { ADC1: 0x40012400, ADC2: 0x40012800, DAC: 0x40007400, BKP: 0x40006c00 }),
+    ...named('unmodelled', { USB: 0x40005c00, CAN1: 0x40006400, SDIO: 0x40018000 }),
   ],
 };
 
@@ -128,7 +128,7 @@ const F4: Family = {
     ...ports('ABCDEFGHIJK', 0x40020000, 0x30),
     ...dmas(0x40026000, 0x30, 21, [...upFrom(11, 7), 47], [...upFrom(56, 5), 68, 69, 70]),
     exti(0x40013c00),
-    { name: 'SYSCFG', kind: 'store', base: 0x40013800, enable: [0x44, 14] },
+    { name: 'SYSCFG', kind: 'plain', base: 0x40013800, enable: [0x44, 14] },
     ...onApb(0x40, 0x44, [
       ['I2C1', 0x40005400, [31, 32], {
         rx: '1.0.1 1.5.1', tx: '1.6.1 1.7.1 1.1.0', scl: 'PB6:4 PB8:4', sda: 'PB7:4 PB9:4' }],
@@ -152,11 +152,11 @@ const F4: Family = {
       ['TIM11', 0x40014800, [26, 26]],
       ...TIM2_TO_7, ...TIM12_TO_14,
     ]),
-    ...named('missing', { SPI4: 0x40013400, SPI5: 0x40015000, SPI6: 0x40015400, SAI1: 0x40015800 }),
-    ...named('missing', { LTDC: 0x40016800, DSI: 0x40016c00, DMA2D: 0x4002b000, ETH: 0x40028000 }),
-    ...named('missing', { CAN2: 0x40006800, BKPSRAM: 0x40024000, DCMI: 0x50050000, FMC: 0xa0000000 }),
-    ...named('missing', { ADC: 0x40012000, DAC: 0x40007400, CAN1: 0x40006400, SDIO: 0x40012c00 }),
-    ...named('missing', { FMPI2C1: 0x40006000, USB_OTG_FS: 0x50000000, RNG: 0x50060800 }),
+    ...named('unmodelled', { SPI4: 0x40013400, SPI5: 0x40015000, SPI6: 0x40015400, SAI1: 0x40015800 }),
+    ...named('unmodelled', { LTDC: 0x40016800, DSI: 0x40016c00, DMA2D: 0x4002b000, ETH: 0x40028000 }),
+    ...named('unmodelled', { CAN2: 0x40006800, BKPSRAM: 0x40024000, DCMI: 0x50050000, FMC: 0xa0000000 }),
+    ...named('unmodelled', { ADC: 0x40012000, DAC: 0x40007400, CAN1: 0x40006400, SDIO: 0x40012c00 }),
+    ...named('unmodelled', { FMPI2C1: 0x40006000, USB_OTG_FS: 0x50000000, RNG: 0x50060800 }),
   ],
 };
 
@@ -169,7 +169,7 @@ const G0: Family = {
     ...ports('ABCDEF', 0x50000000, 0x34),
     ...dmas(0x40020000, 0x38, 0, [9, 10, 10, ...times(4, 11)], times(5, 11)),
     exti(0x40021800, [5, 5, 6, 6, ...times(12, 7)]),
-    ...named('store', { SYSCFG: 0x40010000, DMAMUX: 0x40020800, DBG: 0x40015800 }),
+    ...named('plain', { SYSCFG: 0x40010000, DMAMUX: 0x40020800, DBG: 0x40015800 }),
     ...onApb(0x3c, 0x40, [
       ['I2C1', 0x40005400, [23, 23], {
         select: [0x54, 12], rx: '10', tx: '11', scl: 'PA9:6 PB6:6 PB8:6', sda: 'PA10:6 PB7:6 PB9:6' }],
@@ -197,9 +197,9 @@ const G0: Family = {
       ['TIM16', 0x40014400, [21, 21]],
       ['TIM17', 0x40014800, [22, 22]],
     ]),
-    ...named('missing', { ADC1: 0x40012400, DAC1: 0x40007400, LPTIM1: 0x40007c00, TAMP: 0x4000b000 }),
-    ...named('missing', { UCPD1: 0x4000a000, USB: 0x40005c00, RNG: 0x40025000, CRS: 0x40006c00 }),
-    ...named('missing', { FDCAN1: 0x40006400, CEC: 0x40007800, LPTIM2: 0x40009400, AES: 0x40026000 }),
+    ...named('unmodelled', { ADC1: 0x40012400, DAC1: 0x40007400, LPTIM1: 0x40007c00, TAMP: 0x4000b000 }),
+    ...named('unmodelled', { UCPD1: 0x4000a000, USB: 0x40005c00, RNG: 0x40025000, CRS: 0x40006c00 }),
+    ...named('unmodelled', { FDCAN1: 0x40006400, CEC: 0x40007800, LPTIM2: 0x40009400, AES: 0x40026000 }),
   ],
 };
 
@@ -212,8 +212,8 @@ const G4: Family = {
     ...ports('ABCDEFG', 0x48000000, 0x4c),
     ...dmas(0x40020000, 0x48, 0, [...upFrom(11, 7), 96], [...upFrom(56, 5), 97, 98, 99]),
     exti(0x40010400),
-    { name: 'SYSCFG', kind: 'store', base: 0x40010000, enable: [0x60, 0] },
-    { name: 'DMAMUX', kind: 'store', base: 0x40020800, enable: [0x48, 2] },
+    { name: 'SYSCFG', kind: 'plain', base: 0x40010000, enable: [0x60, 0] },
+    { name: 'DMAMUX', kind: 'plain', base: 0x40020800, enable: [0x48, 2] },
     ...onApb(0x58, 0x60, [
       ['I2C1', 0x40005400, [31, 32], {
         select: [0x88, 12], rx: '16', tx: '17', scl: 'PA13:4 PA15:4 PB8:4', sda: 'PA14:4 PB7:4 PB9:4' }],
@@ -235,10 +235,10 @@ const G4: Family = {
       ['TIM20', 0x40015000, [78, 80]],
       ...TIM2_TO_7, ...TIM15_TO_17,
     ]),
-    ...named('missing', { CRS: 0x40002000, TAMP: 0x40002400, UCPD1: 0x4000a000, SPI4: 0x40013c00 }),
-    ...named('missing', { HRTIM1: 0x40016800, CORDIC: 0x40020c00, FMAC: 0x40021400, DAC2: 0x50000c00 }),
-    ...named('missing', { ADC12: 0x50000000, ADC345: 0x50000400, DAC1: 0x50000800, DAC3: 0x50001000 }),
-    ...named('missing', { LPTIM1: 0x40007c00, USB: 0x40005c00, FDCAN1: 0x40006400, RNG: 0x50060800 }),
+    ...named('unmodelled', { CRS: 0x40002000, TAMP: 0x40002400, UCPD1: 0x4000a000, SPI4: 0x40013c00 }),
+    ...named('unmodelled', { HRTIM1: 0x40016800, CORDIC: 0x40020c00, FMAC: 0x40021400, DAC2: 0x50000c00 }),
+    ...named('unmodelled', { ADC12: 0x50000000, ADC345: 0x50000400, DAC1: 0x50000800, DAC3: 0x50001000 }),
+    ...named('unmodelled', { LPTIM1: 0x40007c00, USB: 0x40005c00, FDCAN1: 0x40006400, RNG: 0x50060800 }),
   ],
 };
 

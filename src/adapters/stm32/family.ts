@@ -3,15 +3,15 @@ import type { ClockTree } from './clock-trees.js';
 export const [FLASH, SRAM, APB1, APB2] = [0x08000000, 0x20000000, 0x40000000, 0x40010000];
 
 /** A register of RCC, and a position in it. */
-export type RccField = readonly [offset: number, position: number];
+type RccField = readonly [offset: number, position: number];
 
-/** One peripheral of a family. A `store` only reads back what was written. */
+/** One peripheral of a family. A `plain` one only reads back what was written. */
 export interface Unit {
   readonly name: string;
   // prettier-ignore
   readonly kind:
     | 'rcc' | 'gpio' | 'exti' | 'i2c' | 'uart' | 'timer' | 'dma' | 'watchdog' | 'flash' | 'power'
-    | 'store' | 'systick' | 'dwt' | 'missing';
+    | 'plain' | 'systick' | 'dwt' | 'unmodelled';
   readonly base: number;
   readonly enable?: RccField;
   /** Where its kernel clock is chosen. */
@@ -26,7 +26,7 @@ export interface Unit {
   readonly sda?: string;
 }
 
-export interface Region {
+interface Region {
   readonly base: number;
   readonly size: number;
 }

@@ -1,9 +1,9 @@
 import type { Firmware } from '../../run/firmware.js';
 import { unknownName } from '../../sim/names.js';
-import { formatQuantity, formatTime, plural } from '../../sim/units.js';
+import { formatQuantity } from '../../sim/units.js';
 import type { ImageSpec, Printing } from '../firmware.js';
 import { readClockHz } from '../image/clock.js';
-import { firmwareOn, type Stop } from '../image/firmware.js';
+import { firmwareOn, resetNote, type Stop } from '../image/firmware.js';
 import { SharedRenode } from '../renode/shared.js';
 import { Command } from '../renode/link.js';
 import { type BootContext, Boot } from './boot.js';
@@ -16,7 +16,7 @@ import type { ResetCause } from './rcc.js';
 import { wiringOf } from './wiring.js';
 
 const CRYSTALS = { cpu: "An STM32's HSE", slowestHz: 1e6, fastestHz: 50e6 };
-const RESETTERS = { watchdog: 'The watchdog', software: 'The firmware', power: 'The supply' };
+const RESET_SOURCES = { watchdog: 'The watchdog', software: 'The firmware', power: 'The supply' };
 
 const WHAT_TO_CHECK =
   "Check the address (shifted left by one, for ST's HAL), that the firmware uses I2C1 or the " +
@@ -30,7 +30,7 @@ async function runFromPowerOn(context: BootContext): Promise<Stop> {
   const { link, program, target } = context;
   const { clock, findings } = target.board;
   const resets = new Map<ResetCause, { count: number; firstNs: number }>();
-  link.tell(Command.Erase);
+  link.send(Command.Erase);
   link.poke(FLASH, program.image.flash);
   let outcome: Stop | ResetCause = 'power';
   let bitBanged = false;
@@ -42,9 +42,8 @@ async function runFromPowerOn(context: BootContext): Promise<Stop> {
     const { count = 0, firstNs = clock.now } = resets.get(outcome) ?? {};
     resets.set(outcome, { count: count + 1, firstNs });
   }
-  const notes = [...resets].map(
-    ([cause, { count, firstNs }]) =>
-      `${RESETTERS[cause]} reset the MCU ${plural(count, 'time')}, first at ${formatTime(firstNs)}.`,
+  const notes = [...resets].map(([cause, { count, firstNs }]) =>
+    resetNote(RESET_SOURCES[cause], count, firstNs),
   );
   if (bitBanged && findings.all.some(({ rule }) => rule === 'timing')) notes.push(FAST_LOOPS);
   return { ...outcome, notes };

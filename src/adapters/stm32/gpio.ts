@@ -12,7 +12,7 @@ export interface PinSetup {
 }
 
 /** What is outside a port. */
-export interface PortPins {
+interface PortPins {
   changed(): void;
   read(): Reading;
 }

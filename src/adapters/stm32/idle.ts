@@ -9,10 +9,12 @@ import { SysTick, Timer } from './counters.js';
 import {
   aborted,
   ABORTS,
+  ERROR_HANDLER,
   failedAssertion,
-  GIVES_UP,
+  PEND_SV,
   runaway,
   stuckInHandler,
+  SYS_TICK,
   unhandled,
 } from './crashes.js';
 import { Exti } from './exti.js';
@@ -22,14 +24,16 @@ import type { Program } from './program.js';
 
 // prettier-ignore
 /** What the CPU was doing when it woke the twin. A loop is one that changes nothing. */
-export enum CpuState { Running, Asleep, Looping, Aborted }
+enum CpuState { Running, Asleep, Looping, Aborted }
 
-export const [PEND_SV, SYS_TICK] = [14, 15];
-/** A wait for a missing peripheral gets a note after the first, and ends the run after the second. */
+/**
+ * A wait for an unmodelled peripheral gets a note after the first, and ends the run after the
+ * second.
+ */
 const [NOTED_WAIT_NS, ENDLESS_WAIT_NS] = [ms(1), seconds(1)];
 /** Each interval between two wakes is at most 1 ms, and takes in at most one tick. */
 const QUIET_WAKES = 3;
-/** An error handler that blinks an LED is never idle, so the stack is looked at this often. */
+/** An error handler that blinks an LED is never idle, so the stack is checked this often. */
 const STACK_CHECK_NS = ms(20);
 
 interface Wait {
@@ -46,7 +50,7 @@ interface Wait {
 function failureIn(functions: readonly string[]): Stop | undefined {
   const abort = functions.findLast((name) => ABORTS.test(name));
   if (abort !== undefined) return { how: 'crashed', ...aborted(abort) };
-  const handler = functions.find((name) => GIVES_UP.test(name));
+  const handler = functions.find((name) => ERROR_HANDLER.test(name));
   if (handler === undefined) return undefined;
   const problem = `The firmware stopped in ${handler}.`;
   return { how: 'gave-up', brief: `stops in ${handler}`, problem };
@@ -55,7 +59,7 @@ function failureIn(functions: readonly string[]): Stop | undefined {
 export class IdleDetector {
   private wait: Wait | undefined = undefined;
   /** What the firmware has read since the last wake. */
-  private read = { missing: false, pins: false, changing: false };
+  private read = { unmodelled: false, pins: false, changing: false };
   private quietWakes = 0;
   private ticks = 0;
   private stackCheckNs = 0;
@@ -82,10 +86,10 @@ export class IdleDetector {
     const { read, wait } = this;
     if (unit.kind === 'gpio' || unit.kind === 'exti') read.pins = true;
     else if (unit.kind !== 'i2c') read.changing ||= (reading.untilNs ?? Infinity) !== Infinity;
-    // To wait for a flag of the bus that will never come is to hang, not to be idle.
+    // Waiting for an I²C flag that will never be set is a hang, and does not count as idle.
     else read.changing ||= !this.chip.blocked;
-    if (unit.kind !== 'missing') return;
-    read.missing = true;
+    if (unit.kind !== 'unmodelled') return;
+    read.unmodelled = true;
     if (wait?.unit !== unit)
       this.wait = { unit, address, pc, exception, sinceNs: this.target.board.clock.now };
   }
@@ -94,8 +98,8 @@ export class IdleDetector {
   check(report: Report): Stop | undefined {
     const { read, program } = this;
     const state: CpuState = report.address;
-    this.read = { missing: false, pins: false, changing: false };
-    if (!read.missing || this.wait?.exception !== report.exception) this.wait = undefined;
+    this.read = { unmodelled: false, pins: false, changing: false };
+    if (!read.unmodelled || this.wait?.exception !== report.exception) this.wait = undefined;
     if (state === CpuState.Aborted) return { how: 'crashed', ...runaway(report.pc) };
     const inEmptyLoop = program.controlFlowAt(report.pc) === 'loops';
     if (inEmptyLoop && report.exception !== 0 && this.handlerFlow(report.exception) === 'loops')
@@ -132,15 +136,15 @@ export class IdleDetector {
     const { chip, target } = this;
     if (read.changing || chip.working) return true;
     if (!isMasked && chip.all(Timer).some(({ wakeNs }) => wakeNs !== Infinity)) return true;
-    const looking = read.pins || chip.blocked || chip.all(Exti).some(({ watching }) => watching);
-    return looking && (target.board.bus.nextActivityNs !== Infinity || target.stimuliPending);
+    const watching = read.pins || chip.blocked || chip.all(Exti).some(({ watching }) => watching);
+    return watching && (target.board.bus.nextActivityNs !== Infinity || target.stimuliPending);
   }
 
-  /** The HAL's tick only counts, which is nothing to a loop that never looks at anything. */
+  /** The HAL's tick only counts, which cannot affect a loop that reads nothing. */
   private ticksDoNothing(inEmptyLoop: boolean): boolean {
     if (this.chip.all(SysTick).every(({ wakeNs }) => wakeNs === Infinity)) return true;
     if (!inEmptyLoop || this.ticks < 2) return false;
-    return this.handlerFlow(SYS_TICK) === 'returns' && this.handlerFlow(PEND_SV) !== 'decides';
+    return this.handlerFlow(SYS_TICK) === 'returns' && this.handlerFlow(PEND_SV) !== 'branches';
   }
 
   private handlerFlow(exception: number): ReturnType<Program['controlFlowAt']> {

@@ -12,7 +12,7 @@ export interface Reading {
 
 export type Direction = 'rx' | 'tx';
 
-/** A peripheral's place in the chip. */
+/** What the chip gives a peripheral: its name, time and clock. */
 export interface Slot {
   readonly name: string;
   /** The CPU's time on the board's clock, with its fraction. */
@@ -62,7 +62,7 @@ export class Peripheral {
     this.set(offset, value);
   }
 
-  /** Does what has fallen due. It is called before each access. */
+  /** Updates it to the present time. It is called before each access. */
   catchUp?(): void;
 
   requestsDma?(direction: Direction): boolean;

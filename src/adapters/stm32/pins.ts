@@ -2,21 +2,22 @@ import { busVolts } from '../../board/assembly.js';
 import type { Board } from '../../board/board.js';
 import { type Drive, isBusWire, PinPort } from '../../board/pin-port.js';
 import type { Pads } from '../../i2c/sequencer.js';
-import { at, type Place } from '../../sim/errors.js';
+import type { Place } from '../../sim/errors.js';
+import { drivePins, noteSdaContention } from '../image/pins.js';
 import type { Unit } from './family.js';
 import type { PinSetup } from './gpio.js';
 import type { Reading } from './peripheral.js';
 
 type Line = 'scl' | 'sda';
 
-interface Choice {
+interface PinOption {
   readonly pin: string;
   readonly alternate: number;
 }
 
 const LINES = ['scl', 'sda'] as const;
 
-export interface PinContext {
+interface PinContext {
   /** Undefined until the firmware has used the pin's port. */
   setupOf(pin: string): PinSetup | undefined;
   /** The source line that is running. */
@@ -26,9 +27,9 @@ export interface PinContext {
 }
 
 /** The pins that a unit can have for a line, each with its alternate function. */
-export const choicesOf = (unit: Unit, line: Line): Choice[] =>
-  (unit[line] ?? '').split(' ').map((choice) => {
-    const [pin = '', alternate] = choice.split(':');
+export const pinOptionsOf = (unit: Unit, line: Line): PinOption[] =>
+  (unit[line] ?? '').split(' ').map((option) => {
+    const [pin = '', alternate] = option.split(':');
     return { pin, alternate: Number(alternate) };
   });
 
@@ -37,13 +38,11 @@ export const choicesOf = (unit: Unit, line: Line): Choice[] =>
  * pin that the firmware gives to the board's I²C unit, or on one of that unit's that is open drain.
  */
 export class Pins {
-  /** Counts the changes that the firmware has made to wired pins. */
-  changes = 0;
   private readonly nets: PinPort;
   private readonly wiring: Map<string, string>;
   private readonly drives = new Map<string, Drive>();
   private readonly unplaced: readonly Line[];
-  private readonly choices: Record<Line, Choice[]>;
+  private readonly options: Record<Line, PinOption[]>;
   /** The pin on which the unit has each line of the bus, if it has. */
   private readonly unitPins: Partial<Record<Line, string>> = {};
   private unitLevels = { scl: true, sda: true };
@@ -56,7 +55,7 @@ export class Pins {
   ) {
     this.nets = new PinPort(board);
     this.wiring = new Map(wiring);
-    this.choices = { scl: choicesOf(unit, 'scl'), sda: choicesOf(unit, 'sda') };
+    this.options = { scl: pinOptionsOf(unit, 'scl'), sda: pinOptionsOf(unit, 'sda') };
     this.unplaced = LINES.filter((line) => ![...wiring.values()].includes(line));
   }
 
@@ -112,29 +111,22 @@ export class Pins {
     return { value, untilNs: this.steadyUntilNs };
   }
 
-  /** Gives the nets what the ports' registers now say. */
+  /** Drives the nets from the ports' registers. */
   update(): void {
-    const { bus, findings } = this.board;
+    const { bus } = this.board;
     for (const line of LINES) this.connect(line);
     const moved = [...this.wiring]
       .map(([name, net]) => ({ name, net, drive: this.driveOf(name, net) }))
       .filter(({ name, drive }) => drive !== (this.drives.get(name) ?? 'released'));
     if (moved.length === 0) return;
-    this.changes++;
     for (const { name, drive } of moved) this.drives.set(name, drive);
-    const starts = bus.scl && moved.some(({ net, drive }) => net === 'sda' && drive === 'low');
-    if (starts || moved.some(({ net }) => !isBusWire(net))) findings.place = this.context.here();
-    at(findings.place, () => this.nets.drive(...moved));
-    const fights = ([pin, net]: [string, string]): boolean =>
+    drivePins(this.board, this.nets, moved, () => this.context.here());
+    const drivesSdaHigh = ([pin, net]: [string, string]): boolean =>
       net === 'sda' && this.drives.get(pin) === 'high';
-    if (!bus.scl || !bus.held || ![...this.wiring].some(fights)) return;
-    findings.notes.add(
-      'The firmware drove SDA high while a chip pulled it low, which is a short circuit. ' +
-        'Make the pin open drain.',
-    );
+    if (bus.scl && bus.held && [...this.wiring].some(drivesSdaHigh)) noteSdaContention(this.board);
   }
 
-  /** Lets every pin go, as a reset does. */
+  /** Releases every pin, as a reset does. */
   release(): void {
     const driven = [...this.wiring].filter(([name]) => this.drives.has(name));
     this.nets.drive(...driven.map(([name, net]) => ({ name, net, drive: 'released' as const })));
@@ -142,25 +134,25 @@ export class Pins {
 
   private couldBe(pin: string, line: Line): boolean {
     const placed = [...this.wiring.values()].includes(line);
-    return !placed && this.choices[line].some((choice) => choice.pin === pin);
+    return !placed && this.options[line].some((option) => option.pin === pin);
   }
 
-  private isGiven({ pin, alternate }: Choice): boolean {
+  private isSelected({ pin, alternate }: PinOption): boolean {
     const setup = this.context.setupOf(pin);
     return setup?.mode === 'alternate' && setup.alternate === alternate;
   }
 
   private connect(line: Line): void {
     const { wiring, context } = this;
-    const guessing = this.unplaced.includes(line);
-    const choices = this.choices[line].filter(({ pin }) =>
-      wiring.has(pin) ? wiring.get(pin) === line : guessing,
+    const unwired = this.unplaced.includes(line);
+    const options = this.options[line].filter(({ pin }) =>
+      wiring.has(pin) ? wiring.get(pin) === line : unwired,
     );
-    const given = choices.find((choice) => this.isGiven(choice));
-    this.unitPins[line] = given?.pin;
+    const selected = options.find((option) => this.isSelected(option));
+    this.unitPins[line] = selected?.pin;
     const found =
-      given ??
-      choices.find(({ pin }) => {
+      selected ??
+      options.find(({ pin }) => {
         const setup = context.setupOf(pin);
         return setup?.mode === 'output' && setup.openDrain && this.couldBe(pin, line);
       });
@@ -182,13 +174,13 @@ export class Pins {
     if (isBusWire(net) && this.unitPins[net] === pin) {
       if (!setup?.openDrain)
         this.board.findings.notes.add(
-          `${pin} is push-pull, and would fight a chip. Make it open drain.`,
+          `${pin} is push-pull, and can short the bus against a chip. Make it open drain.`,
         );
       return this.unitDrive(net);
     }
     if (setup?.mode === 'alternate' && !isBusWire(net)) {
       this.board.findings.notes.add(
-        `${pin} was given to a peripheral whose output the twin lacks, so ${net} is not driven.`,
+        `${pin} was assigned to a peripheral whose output the twin lacks, so ${net} is not driven.`,
       );
     }
     if (setup?.mode !== 'output') return 'released';

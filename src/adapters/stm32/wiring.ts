@@ -1,5 +1,6 @@
 import type { Board } from '../../board/board.js';
 import { InputError } from '../../sim/errors.js';
+import { noteMissingPin } from '../image/pins.js';
 import type { Family, Unit } from './family.js';
 
 export interface Wiring {
@@ -9,14 +10,13 @@ export interface Wiring {
   readonly unit: Unit;
 }
 
-export function wiringOf({ plan, findings }: Board, family: Family): Wiring {
+export function wiringOf(board: Board, family: Family): Wiring {
+  const { plan } = board;
   const pins = new Map<string, string>();
   for (const [name, { value: net }] of plan.mcuPins) {
     const port = /^P([A-K])(?:\d|1[0-5])$/.exec(name)?.[1];
     if (family.units.some((unit) => unit.name === `GPIO${port}`)) pins.set(name, net);
-    // One board file may also serve firmware for another MCU.
-    else
-      findings.notes.add(`An ${family.name} has no pin ${name}, so that is not wired to ${net}.`);
+    else noteMissingPin(board, `An ${family.name}`, name, net);
   }
   const units = family.units.filter(({ kind }) => kind === 'i2c');
   const { value = 'I2C1', place } = plan.mcuBus ?? {};

@@ -5,7 +5,7 @@ import { LevelShifters } from './level-shifters.js';
 import { FastRP2040, FLASH_START, RAM_START } from './rp2040.js';
 
 const CYCLE_NS = 8;
-/** What a Cortex-M0+ takes to enter or leave an exception, which rp2040js does for nothing. */
+/** What a Cortex-M0+ takes to enter or leave an exception, which takes no time in rp2040js. */
 const EXCEPTION_CYCLES = 15;
 /** A pad, and the PIO's two synchronising flip-flops. */
 const INPUT_CYCLES = 3;
@@ -44,7 +44,7 @@ export class Mcu {
   sda = true;
   pullsScl = false;
   pullsSda = false;
-  /** The firmware has pulled a wire low or let go of it. */
+  /** The firmware has pulled a wire low or released it. */
   onPull: (wire: 'scl' | 'sda') => void = () => undefined;
   private readonly clock = new Simulator().clock;
   private readonly machine: StateMachine;
@@ -55,7 +55,7 @@ export class Mcu {
   private readonly arriving: { cycle: number; scl: boolean; sda: boolean }[] = [];
   private cycle = 0;
   /** Cycles that the core has used and time has not yet caught up with. */
-  private owed = 0;
+  private pendingCycles = 0;
   private pioBusyUntil = 0;
   private pioDelay = 0;
   private exceptionCycles = 0;
@@ -103,16 +103,16 @@ export class Mcu {
     const { core } = this.chip;
     const end = Math.ceil(timeNs / CYCLE_NS);
     while (this.cycle < end) {
-      if (this.owed > 0) {
-        this.spend(Math.min(this.owed, end - this.cycle));
+      if (this.pendingCycles > 0) {
+        this.spend(Math.min(this.pendingCycles, end - this.cycle));
       } else if (!core.waiting || (core.interruptsUpdated && core.checkForInterrupts())) {
         core.waiting = false;
-        this.owed = this.takeExceptionCycles() || this.execute();
+        this.pendingCycles = this.takeExceptionCycles() || this.execute();
       } else if (this.cycle < this.pioBusyUntil) {
-        this.owed = 1;
+        this.pendingCycles = 1;
       } else {
         const toAlarm = Math.ceil(this.clock.nanosToNextAlarm / CYCLE_NS) || Infinity;
-        this.owed = Math.min(end - this.cycle, toAlarm);
+        this.pendingCycles = Math.min(end - this.cycle, toAlarm);
       }
     }
   }
@@ -132,7 +132,7 @@ export class Mcu {
 
   private spend(cycles: number): void {
     const end = this.cycle + cycles;
-    this.owed -= cycles;
+    this.pendingCycles -= cycles;
     this.machine.pio.checkChangedPins();
     while (this.cycle < end && this.cycle < this.pioBusyUntil) {
       this.cycle++;

@@ -64,7 +64,7 @@ export class RemoteMaster implements RemoteBus {
   }
 
   update(): void {
-    if (this.unreported === 0) this.rig.waitUntil(() => this.rig.session.inStep);
+    if (this.unreported === 0) this.rig.waitUntil(() => this.rig.session.inSync);
   }
 
   close(): Promise<void> {

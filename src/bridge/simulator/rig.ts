@@ -60,7 +60,7 @@ export class Rig extends Bench {
   settle(): void {
     this.waitUntil(() => this.replayed.length >= this.master.transactions.length);
     this.wait(HEARTBEAT_NS);
-    this.waitUntil(() => this.session.inStep);
+    this.waitUntil(() => this.session.inSync);
   }
 
   close(): void {

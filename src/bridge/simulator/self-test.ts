@@ -78,7 +78,7 @@ function boardFor({ board, chips }: SelfTest, { seed, chipOptions }: SelfTestOpt
 
 /**
  * Now and then: a pause, a fall or return of the programming voltage, or a power cycle. The last
- * part of a trial has that voltage low throughout, so that no seed can miss it.
+ * part of a test has that voltage low throughout, so that no seed can miss it.
  */
 function disturb(rig: Rig, traffic: Traffic, progress: number): void {
   const { board } = rig;
@@ -106,8 +106,8 @@ export function differenceIn({ board, master, replayed }: Rig): string | undefin
   if (mismatch) return mismatch.message;
   const count = Math.max(master.transactions.length, replayed.length);
   for (let index = 0; index < count; index++) {
-    const [seen, told] = [master.transactions[index], replayed[index]];
-    if (seen !== told) return `The master saw "${seen}", and the twin "${told}".`;
+    const [seen, replay] = [master.transactions[index], replayed[index]];
+    if (seen !== replay) return `The master saw "${seen}", and the twin "${replay}".`;
   }
   return undefined;
 }
@@ -134,17 +134,17 @@ function countStores(
   return counts;
 }
 
-export function runSelfTest(trial: SelfTest, options: SelfTestOptions): SelfTestResult {
-  const board = boardFor(trial, options);
+export function runSelfTest(selfTest: SelfTest, options: SelfTestOptions): SelfTestResult {
+  const board = boardFor(selfTest, options);
   const counts = countStores(board);
   const rig = new Rig(board, options);
   const { master } = rig;
-  master.timing = trial.timing;
+  master.timing = selfTest.timing;
   // Only a chip's own stretching is allowed, which it does while it stores.
-  const holders = board.chips.filter(({ machine }) =>
+  const stretchers = board.chips.filter(({ machine }) =>
     machine?.spec.protocol.addressWrite.some(({ stretch }) => stretch),
   );
-  master.honoursStretching = (options.stretch ?? false) || holders.length > 0;
+  master.honoursStretching = (options.stretch ?? false) || stretchers.length > 0;
   const targets = board.chips.flatMap(targetsOf);
   const traffic = new Traffic(master, targets, options.seed);
   for (let count = 0; count < options.transfers; count++) {
@@ -154,7 +154,7 @@ export function runSelfTest(trial: SelfTest, options: SelfTestOptions): SelfTest
   rig.close();
 
   const { sdaDelayNs } = master;
-  const allowed = holders.reduce((sum, { parts }) => sum + (parts.nvm?.writes.value ?? 0), 0);
+  const allowed = stretchers.reduce((sum, { parts }) => sum + (parts.nvm?.writes.value ?? 0), 0);
   const onTime = sdaDelayNs.least >= SDA_DELAY_NS.least && sdaDelayNs.most <= SDA_DELAY_NS.most;
   const failure =
     differenceIn(rig) ??
@@ -164,5 +164,5 @@ export function runSelfTest(trial: SelfTest, options: SelfTestOptions): SelfTest
     (master.stretches > allowed && !options.stretch
       ? 'The bridge stretched the clock.'
       : undefined);
-  return { name: trial.name, failure, sdaDelayNs, ...counts };
+  return { name: selfTest.name, failure, sdaDelayNs, ...counts };
 }

@@ -47,7 +47,7 @@ describeWith([...AVR_GCC, CORE], 'an Arduino sketch with Wire', () => {
     expect(second).toEqual(first);
   });
 
-  it('meets a power cut from a scenario in the middle of its store', () => {
+  it('fails when a scenario cuts the power during its store', () => {
     const scenario = join(scratch({ 'cut.i2c': 'wait 310ms\npower off\n' }), 'cut.i2c');
     const run = mcu(`${example}.elf`, BOARD, '--scenario', scenario);
     expect(run.stdout).toContain('store failed');

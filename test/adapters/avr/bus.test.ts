@@ -69,6 +69,12 @@ describeWith(AVR_GCC, 'the TWI unit', () => {
     expect(rulesOf(mcu(elf, 'ISL78419', '--for', '1h'))).toEqual(['missing-stop']);
   });
 
+  it('takes a transfer for abandoned after 35 ms with no edge, as `exec` does', () => {
+    const elf = firmware(`twi_start(); twi_send(0x50); for (;;) { putchar('.'); _delay_ms(1); }`);
+    expect(rulesOf(mcu(elf, 'ISL78419', '--for', '35ms'))).toEqual([]);
+    expect(rulesOf(mcu(elf, 'ISL78419', '--for', '35.5ms'))).toEqual(['missing-stop']);
+  });
+
   it('names a write that halted firmware lost, though --for ends before the store does', () => {
     const elf = firmware(`
       twi_start(); twi_send(0x50); twi_send(0); twi_send(90); twi_stop();

@@ -191,7 +191,7 @@ describeWith(ICARUS, 'a testbench', () => {
       ['reset byte 3 bit 7 in transfer 1', 'a master reset: recovers'],
       // The bus clear ends in a STOP that starts the store, and the bench does not wait for it.
       ['reset byte 2 bit 0 in transfer 2', 'FAIL  a master reset: exits with status 1'],
-    ])('meets the fault "%s"', (fault, result) => {
+    ])('is run with the fault "%s"', (fault, result) => {
       expect(sweep('faults', '--case', fault).stdout).toContain(result);
     });
   });

@@ -3,13 +3,13 @@ import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
-import { processFacts } from '../../../src/adapters/linux/proc.js';
+import { processStatus } from '../../../src/adapters/linux/proc.js';
 import { BIN, biastwin, scratch } from '../../support/command.js';
 import { describeWith } from '../../support/tools.js';
 import { compile, exec, GCC, I2C_TOOLS, PATH, shell } from '../exec-support.js';
 
 const STORE = 'i2cset -y 1 0x28 0 90';
-const alive = (pid) => processFacts(Number(pid))?.zombie === false;
+const alive = (pid) => processStatus(Number(pid))?.zombie === false;
 const failures = (run) => run.failures.map(({ message }) => message).join('\n');
 
 /** Builds firmware that bit-bangs the ISL78419's address, and then calls `last` with no STOP. */
@@ -87,7 +87,7 @@ describeWith([GCC, I2C_TOOLS], 'biastwin exec', () => {
   it('--for ends a program that spins forever, and passes', () => {
     const run = shell(`${STORE}; while :; do :; done`, { options: ['--for', '50ms'] });
     expect([run.status, run.timeNs]).toEqual([0, 50e6]);
-    expect(run.notes.join()).toContain('run on to the end without it');
+    expect(run.notes.join()).toContain('advanced to the end of the run');
   });
 
   it('--for blames no retry that it cuts off, but names a write that was given up', () => {
@@ -106,7 +106,9 @@ describeWith([GCC, I2C_TOOLS], 'biastwin exec', () => {
     // At 5 µs a pin call, the chip is ACKing at 135 µs.
     expect(rulesWith('--for', '135us')).toEqual([]);
     expect(rulesWith('--timeout', '0.5')).toEqual([]);
-    expect(rulesWith('--for', '50ms')).toEqual(['missing-stop']);
+    // As under `mcu`, it is abandoned after 35 ms with no edge.
+    expect(rulesWith('--for', '35ms')).toEqual([]);
+    expect(rulesWith('--for', '35.5ms')).toEqual(['missing-stop']);
   });
 
   it('kills what is left in the background, even in a session of its own', () => {

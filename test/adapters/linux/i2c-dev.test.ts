@@ -53,7 +53,7 @@ describeWith([GCC], '/dev/i2c-1 from fortified C', () => {
     expect(lines).toEqual(['write: 0', 'bad: EBADMSG', 'good: 5a']);
   });
 
-  it('heeds the flags of a message', () => {
+  it('honours the flags of a message', () => {
     const { wire, lines } = exec([ioctls, 'flags'], { board });
     expect(wire).toEqual([
       'S 50W A 00 A 02 A aa A bb A P',

@@ -41,7 +41,7 @@ describeWith([GCC], 'the TCON example', () => {
       expect(readme).toMatch(RegExp(`${line} +. .${rule}`));
   });
 
-  it('meets a brown-out that a scenario plays in the middle of its store', () => {
+  it('is run with a brown-out from a scenario during its store', () => {
     const folder = scratch({ 'sag.i2c': 'wait 20ms\nset vin 1V\nwait 5ms\nset vin 3.3V\n' });
     const options = ['--cold', '--scenario', join(folder, 'sag.i2c')];
     const run = exec([compile(example('boot.c'), { hal: 'stm32' })], { board, options });

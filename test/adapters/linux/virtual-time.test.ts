@@ -89,7 +89,7 @@ while time.time() < end: pass'
     expect(seconds(run)).toBe(1);
   });
 
-  it('runs on beside a thread that spins on a flag, and says so', () => {
+  it('advances while a thread spins on a flag, and says so', () => {
     const run = python(`import threading, time
 done = []
 threading.Thread(target=lambda: done.append(time.sleep(0.05))).start()
@@ -99,7 +99,7 @@ print("done")`);
     expect(run.stderr).toContain('Another run may differ');
   });
 
-  it("gives way to the wall's time with --real-time", () => {
+  it('follows the wall clock with --real-time', () => {
     const startMs = performance.now();
     const run = shell(`i2cset -y 1 0x28 0 90; sleep 0.5; ${POLL}`, { options: ['--real-time'] });
     expect([run.status, run.rules]).toEqual([0, []]);

@@ -78,7 +78,7 @@ describe('the older I²C unit', () => {
     expect(halves()).toEqual([low, high]);
   });
 
-  it('gives the flags of EV6, EV8 and EV8_2, and then the bus back', () => {
+  it('gives the flags of EV6, EV8 and EV8_2, and then releases the bus', () => {
     const { unit, until, read, board } = addressing(0xa0);
     until(SR1, ADDR);
     expect([read(SR1), read(SR2), read(SR1)]).toEqual([ADDR | TXE, 7, TXE]);
@@ -132,7 +132,7 @@ describe('the older I²C unit', () => {
     expect(notes).toEqual([expect.stringContaining('a STOP straight after a START')]);
   });
 
-  it('lets go and forgets its registers at SWRST', () => {
+  it('releases the bus and clears its registers at SWRST', () => {
     const { unit, read, board } = addressing(0x20);
     unit.write(CR1, SWRST);
     unit.write(CR1, 0);

@@ -13,7 +13,7 @@ import { describeWith } from '../../support/tools.js';
 const G0 = FAMILIES.find(({ name }) => name === 'STM32G0');
 const vectors = (stack, reset) => Buffer.from(Uint32Array.of(stack, reset, 0xe7fee7fe).buffer);
 
-describe('what Renode cannot be given', () => {
+describe('input that is refused before Renode runs', () => {
   it('says how to install Renode', () => {
     expect(() => findRenode({ PATH: '' })).toThrow(/not on PATH.*conda-forge renode-cli=1\.16\.1/);
     expect(() => findRenode({ BIASTWIN_RENODE: '/no/renode' })).toThrow(/BIASTWIN_RENODE, \/no/);
@@ -24,7 +24,7 @@ describe('what Renode cannot be given', () => {
     const args = ['mcu', join(folder, 'a.bin'), '--mcu', 'stm32g0', '--board', 'ISL78419'];
     const { status, stderr } = biastwin(args, { env: { BIASTWIN_RENODE: 'echo' } });
     expect(status).toBe(2);
-    expect(stderr).toMatch(/Renode stopped\. It said:\s+--console/);
+    expect(stderr).toMatch(/Renode stopped\. It printed:\s+--console/);
   });
 
   it('gives up on a Renode that does not start within the timeout', () => {

@@ -7,17 +7,20 @@ import { BUILDS } from '../../../src/bridge/firmware.js';
 import { runSelfTest, SELF_TESTS } from '../../../src/bridge/simulator/self-test.js';
 import { TableProxy } from '../../../src/bridge/table-proxy.js';
 
-const trial = (name) => SELF_TESTS.find((each) => each.name === name);
+const selfTest = (name) => SELF_TESTS.find((each) => each.name === name);
 
 describe('random traffic from a master that ignores stretching', () => {
   const runs = SELF_TESTS.map((each, index) => [each.name, BUILDS[index % BUILDS.length]]);
 
   it.each(runs)('agrees with the twin: %s, in the %s build', (name, build) => {
-    const { failure, stores, lowVoltageStores, busyNacks, sdaDelayNs } = runSelfTest(trial(name), {
-      build,
-      seed: 1,
-      transfers: 160,
-    });
+    const { failure, stores, lowVoltageStores, busyNacks, sdaDelayNs } = runSelfTest(
+      selfTest(name),
+      {
+        build,
+        seed: 1,
+        transfers: 160,
+      },
+    );
     expect(failure).toBeUndefined();
     // The I²C specification: a hold of 300 ns, and valid within 900 ns in fast mode.
     expect(sdaDelayNs.least).toBeGreaterThanOrEqual(300);
@@ -36,21 +39,21 @@ describe('random traffic from a master that ignores stretching', () => {
     'TPS65185 at 400 kHz',
     'TPS65132 at 400 kHz',
   ])('agrees with every option changed: %s', (name) => {
-    const [{ id, definition }] = new Board(planBoard(trial(name).board)).chips;
+    const [{ id, definition }] = new Board(planBoard(selfTest(name).board)).chips;
     const others = Object.entries(definition.options).map(([key, { values }]) => [
       `${id}.${key}`,
       values.at(-1),
     ]);
     const chipOptions = Object.fromEntries(others);
     expect(
-      runSelfTest(trial(name), { seed: 2, transfers: 150, chipOptions }).failure,
+      runSelfTest(selfTest(name), { seed: 2, transfers: 150, chipOptions }).failure,
     ).toBeUndefined();
   });
 
   it('agrees in stretch mode, for a master that honours it', () => {
     const options = { seed: 3, transfers: 100, stretch: true };
     expect(
-      runSelfTest(trial('ISL78419 and three MAX17094s at 400 kHz'), options).failure,
+      runSelfTest(selfTest('ISL78419 and three MAX17094s at 400 kHz'), options).failure,
     ).toBeUndefined();
   });
 });
@@ -75,13 +78,13 @@ describe('a wrong table', () => {
       /sent \w\w, where the twin sends/,
     ],
   ])('is caught: %s with the rules of %o', (name, options, message) => {
-    const [{ machine }] = new Board(planBoard(trial(name).board), { options: unplaced(options) })
+    const [{ machine }] = new Board(planBoard(selfTest(name).board), { options: unplaced(options) })
       .chips;
     const wrong = compile(machine.spec.protocol, Object.keys(machine.spec.conditions ?? {}), true);
     const { image } = TableProxy.prototype;
     vi.spyOn(TableProxy.prototype, 'image').mockImplementation(function () {
       return [...image.call(this).slice(0, -this.program.lists.length), ...wrong.lists];
     });
-    expect(runSelfTest(trial(name), { seed: 1, transfers: 100 }).failure).toMatch(message);
+    expect(runSelfTest(selfTest(name), { seed: 1, transfers: 100 }).failure).toMatch(message);
   });
 });

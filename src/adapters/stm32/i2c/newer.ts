@@ -108,7 +108,7 @@ export class NewerI2c extends I2cUnit {
     this.set(CR1, value);
     if (value & PECEN) this.noteUnmodelled('the PEC');
     if (value & PE && wasEnabled) return;
-    this.letGo();
+    this.releaseBus();
     this.leaveBus();
     this.set(CR2, this.get(CR2) & ~START);
     this.flags = TXE;

@@ -102,7 +102,7 @@ export class OlderI2c extends I2cUnit {
 
   private control(value: number): void {
     if (value & SWRST) {
-      this.letGo();
+      this.releaseBus();
       this.phase = undefined;
       this.disable();
       for (let offset = 0; offset < REGISTERS_END; offset += 4) this.set(offset, 0);

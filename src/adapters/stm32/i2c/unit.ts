@@ -23,7 +23,7 @@ export interface UnitTiming extends MasterTiming {
 /** The registers give the master its times before each waveform. */
 const UNTIMED = { lowNs: 0, highNs: 0, dataHoldNs: 0, setupNs: 0, startHoldNs: 0, freeNs: 0 };
 
-/** What both of ST's I²C units have under their registers: a master, and an eye on the bus. */
+/** What both of ST's I²C units have under their registers: a master, and a bus monitor. */
 export abstract class I2cUnit extends Peripheral {
   protected readonly sequencer: Sequencer;
   /** Between a START and a STOP, whoever made them. */
@@ -79,8 +79,8 @@ export abstract class I2cUnit extends Peripheral {
     this.playNext();
   }
 
-  /** Drops what it is doing, and lets both lines go. */
-  protected letGo(): void {
+  /** Aborts what it is doing, and releases both lines. */
+  protected releaseBus(): void {
     this.sequencer.cancel();
     this.inByte = false;
     this.sequencer.release();
@@ -91,8 +91,8 @@ export abstract class I2cUnit extends Peripheral {
   protected *sendStart(repeated: boolean, quietBits = 0): Waveform {
     const { master } = this;
     // tBUF is one low time.
-    const unfreeNs = master.timing.lowNs - this.sequencer.stillNs;
-    if (!repeated) yield* master.pause(Math.max(0, unfreeNs));
+    const remainingNs = master.timing.lowNs - this.sequencer.stillNs;
+    if (!repeated) yield* master.pause(Math.max(0, remainingNs));
     while (!(yield* master.prepareStart())) yield* master.untilFree();
     this.busy = true;
     this.stayQuiet(quietBits, master.timing.startHoldNs);

@@ -27,7 +27,7 @@ export function checkFirstAccess(family: Family, { kind, base }: Unit): void {
 }
 
 /** Throws if the firmware, which has used no port of this family's, takes the unit for one. */
-export function missingNote(family: Family, { name, base }: Unit, usedPort: boolean): string {
+export function unmodelledNote(family: Family, { name, base }: Unit, usedPort: boolean): string {
   const isNamed = !name.startsWith('0x');
   const port = usedPort ? undefined : elsewhere(family, base, 'gpio');
   if (port && !isNamed) throw otherMap(family, port);
