@@ -218,7 +218,10 @@ export class Board {
     }
   }
 
-  /** Waits until the chips have seen every edge, their stores have ended and their DACs have settled. */
+  /**
+   * Waits until the chips have seen every edge, their stores have ended and their DACs have
+   * settled.
+   */
   completeStores(): void {
     this.advanceTo(this.bus.seenByNs);
     for (let timeNs = this.pendingUntilNs; timeNs > this.clock.now; timeNs = this.pendingUntilNs) {

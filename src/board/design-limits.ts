@@ -15,7 +15,8 @@ type PlacedLimit = DesignLimit & { readonly place: Place | undefined };
 function busLimits({ definition: { bus }, parts }: Chip, plan: BoardPlan): PlacedLimit[] {
   if (!bus) return [];
   const { pullUpOhms, farads, volts } = plan.bus;
-  // A board that gives no voltage has its pull-ups on vin, unless vin is too high for that to be so.
+  // A board that gives no voltage has its pull-ups on vin, unless vin is too high for that to be
+  // so.
   const pulledTo = volts?.value ?? Math.min(busVolts(plan), bus.mostVolts ?? Infinity);
   // prettier-ignore
   return [

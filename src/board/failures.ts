@@ -7,8 +7,8 @@ import type { Place } from '../sim/errors.js';
 export interface Failure extends Partial<Place> {
   readonly message: string;
   /**
-   * A `disagreement` of a real chip with the twin; a `difference` from a golden trace; something that
-   * a strict run left `unchecked`; or the `overflow`, which stands for all after the 1,000th.
+   * A `disagreement` of a real chip with the twin; a `difference` from a golden trace; something
+   * that a strict run left `unchecked`; or the `overflow`, which stands for all after the 1,000th.
    */
   readonly kind?: 'disagreement' | 'difference' | 'unchecked' | 'overflow';
   /** How many times that line failed, if more than once. */

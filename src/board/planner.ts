@@ -200,7 +200,10 @@ class Planner {
     });
   }
 
-  /** The part's name, unless the chip is inherited from a reference board that calls it something else. */
+  /**
+   * The part's name, unless the chip is inherited from a reference board that calls it something
+   * else.
+   */
   private usualId({ part }: ChipDefinition): string {
     const { id } = builtInBoards[part]?.chips?.find((chip) => chip.part === part) ?? {};
     const inherited = this.inherited.some(

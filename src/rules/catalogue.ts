@@ -50,7 +50,10 @@ export type RuleName = keyof typeof RULES;
 
 const PARAMETERS = [...TIMING_PARAMETERS, 'tR', 'tAA', ...PIN_TIMINGS];
 
-/** The proper spelling of what `allow` or `expect finding` names: a rule, `timing:PARAMETER` or `sequence:ROW`. */
+/**
+ * The proper spelling of what `allow` or `expect finding` names: a rule, `timing:PARAMETER` or
+ * `sequence:ROW`.
+ */
 export function parseRuleName(text: string): string {
   const [name = '', ...rest] = text.split(':');
   const rule = pickName('rule', name, Object.keys(RULES));

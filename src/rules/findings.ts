@@ -47,14 +47,20 @@ export interface Report extends Partial<Moment> {
   readonly text: string | (() => string);
   readonly severity?: Severity;
   readonly parameter?: string;
-  /** Distinguishes it from other findings of the same rule and chip, which would otherwise count as one. */
+  /**
+   * Distinguishes it from other findings of the same rule and chip, which would otherwise count as
+   * one.
+   */
   readonly subject?: string;
   readonly count?: number;
   /** How bad it is. The worst occurrence gives a finding its message and severity. */
   readonly badness?: number;
 }
 
-/** When and where something happened that may be reported later. It keeps as many as a finding lists. */
+/**
+ * When and where something happened that may be reported later. It keeps as many as a finding
+ * lists.
+ */
 export class Moments {
   readonly kept: Moment[] = [];
   count = 0;

@@ -52,7 +52,10 @@ export function ignoredNack({ traffic, findings }: RuleContext): void {
   );
 }
 
-/** A bus clear that began in an ACK slot sees SDA high one clock later. After a NACK no chip listens. */
+/**
+ * A bus clear that began in an ACK slot sees SDA high one clock later. After a NACK no chip
+ * listens.
+ */
 const isHarmless = (message: Message): boolean =>
   isRead(message) || message.cut === '1' || firstNack(message) !== undefined;
 

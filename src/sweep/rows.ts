@@ -2,7 +2,10 @@ import { formatTime } from '../sim/units.js';
 import type { Case, Result, Span, SweepKind } from './kind.js';
 import type { Outcome } from './outcome.js';
 
-/** The cases with the same outcome. `details` and `output` are the first one's, and `excused` covers them all. */
+/**
+ * The cases with the same outcome. `details` and `output` are the first one's, and `excused` covers
+ * them all.
+ */
 export interface SweepRow extends Outcome {
   /** Which cases, in words. */
   readonly label: string;

@@ -70,7 +70,10 @@ export function stallGuard(
   return () => clearInterval(timer);
 }
 
-/** Calls `onHang` if the firmware runs past its limits of virtual time. Returns a function that cancels it. */
+/**
+ * Calls `onHang` if the firmware runs past its limits of virtual time. Returns a function that
+ * cancels it.
+ */
 export function watchdog(
   board: Board,
   limits: HangLimits,

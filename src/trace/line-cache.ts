@@ -12,7 +12,8 @@ const weightOf = (statement: Statement): number =>
 
 /**
  * The lines of one file, kept so that it need not be parsed twice. That takes little room, since
- * lines with the same text share a statement. Where it would take more than about 10 MB, it gives up.
+ * lines with the same text share a statement. Where it would take more than about 10 MB, it gives
+ * up.
  */
 export class LineCache {
   private readonly statements: Statement[] = [];

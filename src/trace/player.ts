@@ -111,7 +111,8 @@ export class Player {
       const late = clock.now >= deadlineNs;
       // Yield between attempts, so that a long poll can be paced or stopped.
       if (!late) yield { untilNs: board.clock.now };
-      // Another client may have taken the bus meanwhile, and no attempt may start after the deadline.
+      // Another client may have taken the bus meanwhile, and no attempt may start after the
+      // deadline.
       if (late || clock.now > deadlineNs) {
         const tried = `${plural(attempts, 'attempt')} in ${formatTime(action.withinNs)}`;
         return {

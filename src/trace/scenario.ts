@@ -19,7 +19,10 @@ export interface Scenario {
   readonly settings: Settings;
   /** Its first line that uses the bus. */
   readonly firstBusLine: Line | undefined;
-  /** Its lines that name signals or chips, as far as they differ; `checkSignals` tries them on a board. */
+  /**
+   * Its lines that name signals or chips, as far as they differ; `checkSignals` tries them on a
+   * board.
+   */
   readonly signalLines: readonly Line[];
   /** How many lines are played, with each pass of a `repeat`. */
   readonly length: number;

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { boardOf, createTwin } from '../../src/run/twin.js';
 import { scratch } from '../support/command.js';
 import { play, rulesOf } from '../support/play.js';
-import { PAIR, STORE, write } from './support.js';
+import { PAIR, write } from './support.js';
 
 const boardFile = (text) => join(scratch({ 'board.yaml': text }), 'board.yaml');
 const messagesOf = ({ findings }) => findings.map(({ message }) => message).join('\n');

@@ -4,7 +4,7 @@ import type { Host } from '../host.js';
 import { call, indexOf, LOW } from '../indexed.js';
 import type { Nvm } from '../nvm.js';
 import { type Effect, report } from '../protocol.js';
-import { BANK_SHIFT, RegisterFile } from './register-file.js';
+import { BANK_SHIFT, type RegisterFile } from './register-file.js';
 import { both, either, type Register, without } from './register.js';
 
 export class RegisterChecks {

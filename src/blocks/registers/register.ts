@@ -35,7 +35,10 @@ export interface RegisterSpec {
   readonly stores?: number | 'any';
   /** How long a self-clearing bit stays set: by default no time, and `Infinity` if the chip decides. */
   readonly clearsAfterNs?: number;
-  /** Read-only bits that a write which sets a self-clearing bit clears: a "done" flag. One byte only. */
+  /**
+   * Read-only bits that a write which sets a self-clearing bit clears: a "done" flag. One byte
+   * only.
+   */
   readonly clearedByCommand?: number;
   /** The chip changes it itself. Firmware polls a `status`, and reads a `result` once. */
   readonly shows?: 'status' | 'result';

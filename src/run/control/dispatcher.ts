@@ -21,7 +21,10 @@ export interface DispatcherOptions {
   readonly version?: string;
   /** At the virtual pace: the wires that lines are played on, whose time the board follows. */
   readonly remote?: RemoteBus;
-  /** Time stands still and jobs wait until `begin`, so that outputs which are opened first miss nothing. */
+  /**
+   * Time stands still and jobs wait until `begin`, so that outputs which are opened first miss
+   * nothing.
+   */
   readonly held?: boolean;
   /** The run cannot go on: its state file cannot be written, say. Nothing is run after this. */
   readonly onError: (error: unknown) => void;
@@ -129,7 +132,10 @@ export class Dispatcher {
     return () => this.remove(task);
   }
 
-  /** Plays what is due. Whatever else moves time by the wall calls it first, or would skip over that. */
+  /**
+   * Plays what is due. Whatever else moves time by the wall calls it first, or would skip over
+   * that.
+   */
   catchUp(): void {
     for (let slices = 0; slices < MAX_CATCH_UP_SLICES; slices++)
       if (!this.busy || !this.tick()) return;

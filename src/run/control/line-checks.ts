@@ -40,7 +40,10 @@ function missingFlag({ settings, plan }: Board, header: Header): string | undefi
   }
 }
 
-/** A header comes before the first action, so a running board accepts one only if it changes nothing. */
+/**
+ * A header comes before the first action, so a running board accepts one only if it changes
+ * nothing.
+ */
 export function checkHeader(board: Board, header: Header): void {
   const flag = missingFlag(board, header);
   if (flag === undefined) return;

@@ -20,7 +20,10 @@ export interface CompareOptions {
   readonly live?: Board;
   /** Called with every pair of steps, for a report. */
   readonly onPair?: (row: Pair) => void;
-  /** Called periodically with the share of the traces that has been read. There may be several passes. */
+  /**
+   * Called periodically with the share of the traces that has been read. There may be several
+   * passes.
+   */
   readonly onProgress?: (share: number) => void;
 }
 

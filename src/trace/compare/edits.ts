@@ -62,7 +62,10 @@ function agreement(first: Lookahead, second: Lookahead, [i, j]: Offsets): number
   }
 }
 
-/** The nearest offsets at which the sequences are back in sync. Of several, those that agree longest. */
+/**
+ * The nearest offsets at which the sequences are back in sync. Of several, those that agree
+ * longest.
+ */
 function findSyncPoints(first: Lookahead, second: Lookahead): Offsets[] {
   const [inFirst, inSecond] = [new Map<number, number>(), new Map<number, number>()];
   for (let reach = 0; ; reach++) {

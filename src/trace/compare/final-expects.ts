@@ -30,7 +30,10 @@ interface Boards {
   readonly live: Board | undefined;
 }
 
-/** What is wrong with it on a board: undefined if it holds, and `unbound` if the board lacks its signal. */
+/**
+ * What is wrong with it on a board: undefined if it holds, and `unbound` if the board lacks its
+ * signal.
+ */
 function check(board: Board, expectation: Expectation): { failure?: string; unbound?: true } {
   try {
     // Without a deadline it moves no time, which a board that has finished would refuse.
@@ -43,8 +46,8 @@ function check(board: Board, expectation: Expectation): { failure?: string; unbo
 }
 
 /**
- * Two runs need not end at the same moment, so a net is checked once it has settled. A line that was
- * true of its own trace only during a transient is skipped.
+ * Two runs need not end at the same moment, so a net is checked once it has settled. A line that
+ * was true of its own trace only during a transient is skipped.
  */
 export function checkFinalExpects(expects: readonly FinalExpect[], boards: Boards): ExpectResult[] {
   const { golden, actual, live } = boards;

@@ -3,13 +3,13 @@ import { perform, settle } from '../../board/procedures.js';
 import { meaningOf } from '../../i2c/transaction.js';
 import { isInputError } from '../../sim/errors.js';
 import { awaitExpectation, bindExpectation } from '../expect.js';
-import { ANY, isReadPattern, type Pattern, type PatternMessage, withAnyData } from '../pattern.js';
-import { type Played, playPattern } from '../play-pattern.js';
+import { isReadPattern, type Pattern, type PatternMessage } from '../pattern.js';
+import type { Played } from '../play-pattern.js';
 import { chipFor, playWhenReady } from '../play-when-ready.js';
 import { Player } from '../player.js';
 import { unroll } from '../repeat.js';
-import { type Expectation, type Line, type Statement, usesBus } from '../statement.js';
-import { writesData } from './boards.js';
+import { type Expectation, type Line, usesBus } from '../statement.js';
+import { attemptsOf, type PollStatement } from './poll-attempts.js';
 import { awaitsAnswer, bytesOf, clocked, forTwin, UNUSED_ADDRESS } from './twin-messages.js';
 import type { FinalExpect } from './final-expects.js';
 import type { TraceMessage } from './message.js';
@@ -23,8 +23,6 @@ export interface TraceListener {
   onWindowOpen(): void;
   onWindowClose(): void;
 }
-
-type PollStatement = Extract<Statement, { kind: 'poll' }>;
 
 /** Where a message is in its trace. */
 type Origin = Pick<TraceMessage, 'pattern' | 'position' | 'timeNs' | 'place'>;
@@ -67,8 +65,8 @@ export class Interpreter {
   }
 
   /**
-   * Plays one line, or one attempt of a poll. Returns false at the end. What comes before the window
-   * is played too, since it decides what the rest means.
+   * Plays one line, or one attempt of a poll. Returns false at the end. What comes before the
+   * window is played too, since it decides what the rest means.
    */
   advance(): boolean {
     const { board, window, listener } = this;
@@ -108,9 +106,7 @@ export class Interpreter {
     } else if (statement.kind === 'expect') {
       this.expect(statement, line);
     } else if (statement.kind === 'poll') {
-      if (this.pollsARegister(statement)) this.poll = this.registerPoll(statement, line);
-      else if (this.everyAttempt) this.poll = this.attempts(statement, line);
-      else this.transaction(statement.pattern, line);
+      this.poll = this.playPoll(statement, line);
     } else if (statement.kind === 'clocks') {
       this.clocks(statement.count);
     } else if (statement.kind === 'stop') {
@@ -187,59 +183,10 @@ export class Interpreter {
     };
   }
 
-  private pollsARegister({ pattern: { messages }, attempts }: PollStatement): boolean {
-    if (attempts) return attempts.style === 'reads';
-    const last = messages.at(-1);
-    const reads = last && isReadPattern(last) && messages.every((one) => !writesData(one));
-    return !this.everyAttempt && !!reads && !!chipFor(this.board, last)?.parts.registers;
-  }
-
-  /** The twin's register must get there too, or the trace would end before what it waited for. */
-  private *registerPoll(
-    { pattern, withinNs, attempts }: PollStatement,
-    line: Line,
-  ): Generator<void, void> {
-    const { board } = this;
-    const deadlineNs = board.clock.now + withinNs;
-    for (let count = 1; count < (attempts?.count ?? 0); count++) {
-      this.transaction(withAnyData(pattern), line);
-      yield;
-    }
-    while (
-      playPattern(board, pattern, true).mismatch !== undefined &&
-      board.clock.now < deadlineNs
-    );
-    this.transaction(pattern, line);
-  }
-
-  /** Unless the line says, only the twin can tell how many attempts a poll takes. */
-  private *attempts(poll: PollStatement, line: Line): Generator<void, void> {
-    const { board } = this;
-    const { pattern, withinNs, attempts } = poll;
-    const deadlineNs = board.clock.now + withinNs;
-    if (!pattern.messages.every((message) => chipFor(board, message)))
-      return this.transaction(pattern, line);
-    const address = pattern.messages[0]?.frames[0]?.value ?? ANY;
-    let nackedAttempt: readonly PatternMessage[] = [
-      { frames: [{ value: address, ack: false }], cut: '' },
-    ];
-    for (;;) {
-      const played = playPattern(board, pattern, true);
-      if (played.mismatch === undefined) {
-        const nacked = {
-          messages: [...nackedAttempt],
-          stopped: attempts?.style !== 'attempts with Sr',
-        };
-        for (let count = 1; count < (attempts?.count ?? 0); count++) {
-          this.attempt(nacked, '', line);
-          yield;
-        }
-        return this.attempt(pattern, meaningOf(played), line);
-      }
-      nackedAttempt = played.messages;
-      const late = board.clock.now >= deadlineNs;
-      if (!attempts || late) this.attempt(played, meaningOf(played), line);
-      if (late) return;
+  private *playPoll(poll: PollStatement, line: Line): Generator<void, void> {
+    for (const { pattern, meaning } of attemptsOf(this.board, poll, this.everyAttempt)) {
+      if (meaning === undefined) this.transaction(pattern, line);
+      else this.attempt(pattern, meaning, line);
       yield;
     }
   }

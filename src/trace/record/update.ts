@@ -39,7 +39,10 @@ export interface UpdateSpec {
 
 export interface Update {
   readonly lines: readonly string[];
-  /** The `expect` lines that a person wrote and that the run breaks. With any, the file must not be written. */
+  /**
+   * The `expect` lines that a person wrote and that the run breaks. With any, the file must not be
+   * written.
+   */
   readonly broken: readonly { readonly message: string; readonly place: Place | undefined }[];
 }
 
@@ -212,7 +215,8 @@ class Updater {
         : isRecorderComment(text);
       return regenerated ? take(keyOf(line)).map(() => text) : [text];
     });
-    // A person who has given a value a tolerance of their own does not want the recorded one as well.
+    // A person who has given a value a tolerance of their own does not want the recorded one as
+    // well.
     for (const line of this.old.ending) {
       const { statement } = line;
       if (statement && (statement.kind !== 'expect' || statement.comparison === '='))

@@ -44,7 +44,10 @@ export class WireLog implements ClockWatcher {
     bus.clockWatchers = [...(bus.clockWatchers ?? []), this];
   }
 
-  /** For each message, but one with no clock in it. They are kept until the next transaction's first clock. */
+  /**
+   * For each message, but one with no clock in it. They are kept until the next transaction's first
+   * clock.
+   */
   timesOf(transaction: Transaction): readonly (MessageTimes | undefined)[] {
     return transaction === this.transaction ? this.times : [];
   }
