@@ -21,7 +21,7 @@ const THREE_DIGITS = Int32Array.from({ length: 1000 }, (_, value) =>
 /** How many decimals give a value its significant digits; -1 if it is too small or large for that. */
 function decimalsOf(size: number): number {
   if (!(size >= 1e-6 && size < 1e8)) return -1;
-  let decimals = 1;
+  let decimals = size < 100 ? 7 : 1;
   while (size * (POWERS_OF_TEN[decimals] as number) < 1e8) decimals++;
   return decimals;
 }
@@ -30,7 +30,8 @@ function decimalsOf(size: number): number {
 export function rounded(value: number): number {
   const scale = POWERS_OF_TEN[decimalsOf(Math.abs(value))];
   if (scale === undefined) return Number(value.toPrecision(SIGNIFICANT_DIGITS));
-  return Math.round(value * scale) / scale;
+  // Math.round branches on the fraction, which is not predictable.
+  return Math.floor(value * scale + 0.5) / scale;
 }
 
 /** Formats a dump straight into bytes. A run has millions of changes, and strings are too slow for them. */
@@ -42,6 +43,10 @@ export class VcdText {
   private fromNs = -Infinity;
   private readonly prefix = new Int32Array(4);
   private prefixLength = 0;
+  /** The latest decimal, and where its text is. A net and the pin that drives it share their values. */
+  private decimalValue = NaN;
+  private decimalAt = 0;
+  private decimalLength = 0;
 
   /** `write` must be done with the bytes when it returns. */
   constructor(private readonly write: (bytes: Uint8Array) => void) {}
@@ -54,7 +59,9 @@ export class VcdText {
     const restNs = (timeNs - this.fromNs) | 0;
     const microseconds = (restNs / 1000) | 0;
     let { at } = this;
-    for (let word = 0; word * 4 < prefixLength; word++)
+    view.setInt32(at, prefix[0] as number, true);
+    view.setInt32(at + 4, prefix[1] as number, true);
+    for (let word = 2; word * 4 < prefixLength; word++)
       view.setInt32(at + word * 4, prefix[word] as number, true);
     at += prefixLength;
     view.setInt32(at, THREE_DIGITS[microseconds] as number, true);
@@ -70,22 +77,33 @@ export class VcdText {
 
   /** A value from `rounded`, as `String` formats it. */
   decimal(value: number): void {
+    if (value !== this.decimalValue) return this.newDecimal(value);
+    const { view, at, decimalAt, decimalLength } = this;
+    for (let offset = 0; offset < decimalLength; offset += 4)
+      view.setInt32(at + offset, view.getInt32(decimalAt + offset, true), true);
+    this.moveTo(at + decimalLength);
+  }
+
+  private newDecimal(value: number): void {
     const size = Math.abs(value);
     let decimals = decimalsOf(size);
     if (decimals < 0) return this.ascii(String(value));
-    let digits = Math.round(size * (POWERS_OF_TEN[decimals] as number)) | 0;
+    let digits = (size * (POWERS_OF_TEN[decimals] as number) + 0.5) | 0;
     for (; decimals > 0 && digits % 10 === 0; decimals--) digits = (digits / 10) | 0;
     let length = decimals + 1;
     while (digits >= (POWERS_OF_TEN[length] as number)) length++;
     const { bytes } = this;
+    this.decimalValue = value;
+    this.decimalAt = this.at;
     if (value < 0) bytes[this.at++] = MINUS;
     const end = this.at + length + (decimals > 0 ? 1 : 0);
     for (let at = end, place = 0; place < length; place++) {
       if (place === decimals && place > 0) bytes[--at] = POINT;
       const rest = (digits / 10) | 0;
-      bytes[--at] = ZERO + digits - rest * 10;
+      bytes[--at] = ZERO + digits - Math.imul(rest, 10);
       digits = rest;
     }
+    this.decimalLength = end - this.decimalAt;
     this.moveTo(end);
   }
 
@@ -99,6 +117,7 @@ export class VcdText {
   flush(): void {
     const { at } = this;
     this.at = 0;
+    this.decimalValue = NaN;
     this.write(this.bytes.subarray(0, at));
   }
 

@@ -24,11 +24,17 @@ class Real {
   private endValue = 0;
   private slope = 0;
 
+  /** What follows its value on a line, packed four characters to a word. */
+  readonly ending: Int32Array;
+  readonly endingLength: number;
+
   constructor(
-    /** What follows its value on a line. */
-    readonly ending: string,
+    ending: string,
     readonly net: Net,
-  ) {}
+  ) {
+    this.ending = Int32Array.from(ending.match(/.{1,4}/gs) ?? [], packed);
+    this.endingLength = ending.length;
+  }
 
   /** Notes the net's present segment, which it will have forgotten once it next changes. */
   follow(): void {
@@ -114,9 +120,10 @@ export class VcdWriter {
     while (this.dueNs <= this.bus.clock.now) {
       const timeNs = this.dueNs;
       this.dueNs = Infinity;
-      for (const real of this.ramping) {
+      for (let at = 0; at < this.ramping.length; at++) {
+        const real = this.ramping[at] as Real;
         if (real.dueNs === timeNs) this.addValue(timeNs, real, real.step());
-        this.dueNs = Math.min(this.dueNs, real.dueNs);
+        if (real.dueNs < this.dueNs) this.dueNs = real.dueNs;
       }
     }
   }
@@ -129,7 +136,8 @@ export class VcdWriter {
     this.moveTo(timeNs);
     text.word(REAL, 1);
     text.decimal(shown);
-    text.ascii(real.ending);
+    for (let word = 0, left = real.endingLength; left > 0; left -= 4)
+      text.word(real.ending[word++] as number, Math.min(left, 4));
   }
 
   private moveTo(timeNs: number): void {

@@ -81,7 +81,7 @@ describe('the VCD writer', () => {
 });
 
 describe('the text of a dump', () => {
-  function spelt(write) {
+  function written(write) {
     let text = '';
     const dump = new VcdText((bytes) => (text += Buffer.from(bytes).toString()));
     write(dump);
@@ -100,7 +100,7 @@ describe('the text of a dump', () => {
       fc.property(fc.array(step, { maxLength: 200 }), (stepsNs) => {
         let nowNs = 0;
         const timesNs = stepsNs.map((stepNs) => (nowNs += stepNs));
-        const text = spelt((dump) => timesNs.forEach((timeNs) => dump.time(timeNs)));
+        const text = written((dump) => timesNs.forEach((timeNs) => dump.time(timeNs)));
         expect(text).toBe(timesNs.map((timeNs) => `#${timeNs}\n`).join(''));
       }),
       { seed: 3 },
@@ -112,14 +112,14 @@ describe('the text of a dump', () => {
     fc.assert(
       fc.property(digits, fc.integer({ min: -18, max: 3 }), (whole, power) => {
         const value = Number(`${whole}e${power}`);
-        expect(spelt((dump) => dump.decimal(rounded(value * (1 - 1e-12))))).toBe(String(value));
+        expect(written((dump) => dump.decimal(rounded(value * (1 - 1e-12))))).toBe(String(value));
       }),
       { seed: 3, numRuns: 1000 },
     );
   });
 
   it('loses nothing where its buffer ends', () => {
-    const text = spelt((dump) => Array.from({ length: 20_000 }, (_, at) => dump.time(1e9 + at)));
+    const text = written((dump) => Array.from({ length: 20_000 }, (_, at) => dump.time(1e9 + at)));
     expect(text.split('\n').filter((line, at) => line === `#${1e9 + at}`)).toHaveLength(20_000);
   });
 });
