@@ -6,6 +6,9 @@ import { type Changes, GAP } from './waveform.js';
 export const SCL = 1;
 export const SDA = 2;
 
+/** Their bits fit in a small integer. */
+const MAX_CLOCKS = 30;
+
 /** Follows a decoder edge by edge. */
 export interface EdgeListener {
   /** Some levels, before they are decoded. */
@@ -89,37 +92,39 @@ export class LevelDecoder {
   }
 
   /**
-   * From a fall of SCL, takes the rest of a byte's clocks at once, if there is nothing among them
-   * but data: no START, STOP, spike or gap. Returns the index of the next change, which there is.
+   * From a fall of SCL, takes whole clocks at once, for as long as there is nothing among them but
+   * data: no START, STOP, spike or gap. Returns the index of the next change, which there is.
    */
   private takeClocks(changes: Changes, from: number): number {
-    const { sniffer, spikeNs } = this;
+    const { sniffer, spikeNs, listener } = this;
     if (!sniffer?.decoder.open || sniffer.filter.dueNs !== Infinity) return from;
     const { count, timesNs, levels } = changes;
-    const wanted = sniffer.decoder.fallsInByte;
+    // A listener must see each edge that ends a byte.
+    const most = listener ? sniffer.decoder.fallsInByte : MAX_CLOCKS;
     const scl = SCL;
     const gap = GAP;
     let before = this.levels;
     let bits = 0;
+    let rises = 0;
     let at = from;
     // Data is not predictable, so nothing here branches on it.
-    for (let rises = 0, timeNs = timesNs[at] as number; rises < wanted; at++) {
-      if (at + 1 >= count) return from;
+    for (let timeNs = timesNs[at] as number; rises < most && at + 1 < count; at++) {
       const now = levels[at] as number;
       const nextNs = timesNs[at + 1] as number;
       if (now === gap || now === before || (now & before & scl) !== 0 || nextNs - timeNs < spikeNs)
-        return from;
+        break;
       const rose = now & scl;
       bits = (bits << rose) | ((now >> 1) & rose);
       rises += rose;
       before = now;
       timeNs = nextNs;
     }
-    if (at === from) return from;
-    this.listener?.clocks(changes, from, at);
-    sniffer.decoder.clocks(bits, wanted);
+    if (rises === 0) return from;
+    while (((levels[at - 1] as number) & scl) === 0) at--;
+    listener?.clocks(changes, from, at);
+    sniffer.decoder.anyClocks(bits, rises);
     sniffer.filter.edgeNs = timesNs[at - 1] as number;
-    this.levels = before;
+    this.levels = levels[at - 1] as number;
     return at;
   }
 

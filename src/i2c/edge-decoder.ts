@@ -107,6 +107,20 @@ export class EdgeDecoder {
     this.count += counted;
   }
 
+  /** As `clocks`, but they may run on through the ends of bytes. */
+  anyClocks(levels: number, count: number): void {
+    for (let left = count; left > 0;) {
+      const run = Math.min(left, this.fallsInByte);
+      if (run > 0) {
+        this.clocks(levels >> (left -= run), run);
+      } else {
+        this.sclFell();
+        this.sdaLevel = (levels >> --left) & 1;
+        this.sclRose();
+      }
+    }
+  }
+
   /** Takes a byte's eight clocks, up to the fall of SCL that ends them. Calls `bit` for none. */
   wholeByte(value: number): void {
     this.sclHigh = false;

@@ -7,10 +7,11 @@ import { Changes, GAP } from '../../src/capture/waveform.js';
 import { changesIn, SAMPLES } from './layouts.js';
 
 /** The transactions, and the edges that are kept for a replay, from batches of this size. */
-function decode(rows, size) {
+function decode(rows, size, keepEdges = true) {
   const [transactions, edges] = [[], []];
   const store = new TransactionStore();
-  const decoder = new LevelDecoder(50, (one) => transactions.push(one), new Collector(store));
+  const collector = keepEdges ? new Collector(store) : undefined;
+  const decoder = new LevelDecoder(50, (one) => transactions.push(one), collector);
   for (let at = 0; at < rows.length; at += size) {
     const changes = new Changes();
     for (const [timeNs, levels] of rows.slice(at, at + size)) changes.add(timeNs, levels);
@@ -46,7 +47,9 @@ it('decodes the same in any batches, through spikes, gaps and edges that coincid
         const rows = levels
           .filter((level) => level !== undefined)
           .map((level, at) => [(timeNs += stepsNs[at % stepsNs.length]), level]);
-        expect(decode(rows, size)).toEqual(decode(rows, 1));
+        const oneByOne = decode(rows, 1);
+        expect(decode(rows, size)).toEqual(oneByOne);
+        expect(decode(rows, size, false).transactions).toEqual(oneByOne.transactions);
       },
     ),
     { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
