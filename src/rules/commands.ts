@@ -37,43 +37,40 @@ export function incompleteCommand({ traffic, findings, ending }: RuleContext): v
   /** A pointer alone is a poll, or comes before a read. Two that differ are a split write. */
   const barePointers = new Map<Chip, { pointer: number; split: Report | undefined }>();
 
-  traffic.watch(
-    ({ messages, stopped, timeNs }) => {
-      for (const message of messages) {
-        const chip = traffic.chipOf(message);
-        // One that was cut short is a broken byte, a bus clear or a missing STOP.
-        if (!chip || message.cut !== '' || (!stopped && message === messages.at(-1))) continue;
-        const report = (text: string): Report => ({
-          rule: 'incomplete-command',
-          chip,
-          text: `${text} Send a command and its value in one write.`,
-          ...findings.moment(timeNs),
-        });
-        const last = message.frames.at(-1);
-        if (last?.ack && last.reply?.awaits !== undefined) {
-          const cut = report(
-            `was sent ${hexBytes(dataOf(message))}, and then the write ended without ${last.reply.awaits}, so that was dropped.`,
-          );
-          traffic.unlessScan(() => raise(cut));
-          continue;
-        }
-        const pointer = barePointer(chip, message);
-        if (pointer === undefined && (barePointers.size === 0 || firstNack(message))) continue;
-        const earlier = barePointers.get(chip);
-        barePointers.delete(chip);
-        if (earlier?.split && !isRead(message)) raise(earlier.split);
-        if (pointer === undefined || traffic.scanning) continue;
-        const split =
-          earlier && earlier.pointer !== pointer
-            ? report(
-                `was sent ${hex(earlier.pointer)} and ${hex(pointer)} in two writes, so it took each for a register's address, and nothing was written.`,
-              )
-            : undefined;
-        barePointers.set(chip, { pointer, split });
+  traffic.watch(({ messages, stopped, timeNs }) => {
+    for (const message of messages) {
+      const chip = traffic.chipOf(message);
+      // One that was cut short is a broken byte, a bus clear or a missing STOP.
+      if (!chip || message.cut !== '' || (!stopped && message === messages.at(-1))) continue;
+      const report = (text: string): Report => ({
+        rule: 'incomplete-command',
+        chip,
+        text: `${text} Send a command and its value in one write.`,
+        ...findings.moment(timeNs),
+      });
+      const last = message.frames.at(-1);
+      if (last?.ack && last.reply?.awaits !== undefined) {
+        const cut = report(
+          `was sent ${hexBytes(dataOf(message))}, and then the write ended without ${last.reply.awaits}, so that was dropped.`,
+        );
+        traffic.unlessScan(() => raise(cut));
+        continue;
       }
-    },
-    () => barePointers.size > 0,
-  );
+      const pointer = barePointer(chip, message);
+      if (pointer === undefined && (barePointers.size === 0 || firstNack(message))) continue;
+      const earlier = barePointers.get(chip);
+      barePointers.delete(chip);
+      if (earlier?.split && !isRead(message)) raise(earlier.split);
+      if (pointer === undefined || traffic.scanning) continue;
+      const split =
+        earlier && earlier.pointer !== pointer
+          ? report(
+              `was sent ${hex(earlier.pointer)} and ${hex(pointer)} in two writes, so it took each for a register's address, and nothing was written.`,
+            )
+          : undefined;
+      barePointers.set(chip, { pointer, split });
+    }
+  }, barePointers);
   ending.on((cut) => cut || barePointers.forEach(({ split }) => split && raise(split)));
 }
 

@@ -50,19 +50,15 @@ export function idlePulses({ bus, chips, traffic, findings }: RuleContext): void
     if (parameter === 'tLOW' && !bus.monitor.current)
       add('SCL', actualNs, bus.clock.now - actualNs);
   });
-  traffic.watch(
-    ({ messages, timeNs, endNs, stopped }) => {
-      const [first] = messages;
-      if (!first?.frames[0]) {
-        if (stopped && messages.length === 1 && first?.cut === '')
-          add('SDA', endNs - timeNs, timeNs);
-        return;
-      }
-      used = true;
-      if (waiting.size === 0) return;
-      for (const pulse of waiting.values()) checkIdlePulse(chips, findings, pulse);
-      waiting.clear();
-    },
-    () => waiting.size > 0,
-  );
+  traffic.watch(({ messages, timeNs, endNs, stopped }) => {
+    const [first] = messages;
+    if (!first?.frames[0]) {
+      if (stopped && messages.length === 1 && first?.cut === '') add('SDA', endNs - timeNs, timeNs);
+      return;
+    }
+    used = true;
+    if (waiting.size === 0) return;
+    for (const pulse of waiting.values()) checkIdlePulse(chips, findings, pulse);
+    waiting.clear();
+  }, waiting);
 }

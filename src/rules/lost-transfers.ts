@@ -109,10 +109,7 @@ export function lostTransfers(context: RuleContext): void {
     });
   let reviewed: Transaction | undefined;
   traffic.unusual.on((transaction) => review((reviewed = transaction)));
-  traffic.watch(
-    (transaction) => transaction !== reviewed && review(transaction),
-    () => nackLog.needsAcks,
-  );
+  traffic.watch((transaction) => transaction !== reviewed && review(transaction), nackLog.pending);
 
   for (const chip of context.chips) {
     chip.parts.nvm?.begun.on(({ redundant, startNs: timeNs }) => {

@@ -15,27 +15,24 @@ export class NackLog {
   kept: ChipEvent[] | undefined = undefined;
   /** Why the firmware was not run again to see what it meant to send, if it could have been. */
   whyUnknown = '';
+  /** The chips whose ACKed messages could matter: all of them, while events are being kept. */
+  readonly pending = new Set<Chip | 'all'>();
   private readonly checkers = new Map<Chip, LostWrites>();
 
   constructor(private readonly findings: Findings) {}
 
   keep(): void {
     this.kept ??= [];
+    this.pending.add('all');
   }
 
   /** Whether a message that the chip ACKed could matter. */
   needsAcksOf(chip: Chip): boolean {
-    return this.kept !== undefined || this.checkers.get(chip)?.idle === false;
-  }
-
-  get needsAcks(): boolean {
-    if (this.kept !== undefined) return true;
-    for (const checker of this.checkers.values()) if (!checker.idle) return true;
-    return false;
+    return this.pending.has('all') || this.pending.has(chip);
   }
 
   add(event: ChipEvent): void {
-    if (!this.kept) return this.checkerOf(event.chip).take(event);
+    if (!this.kept) return this.check(event);
     if (this.kept.push(event) < MAX_KEPT) return;
     this.whyUnknown = ', and the run was too long to find out';
     this.checkKept();
@@ -44,7 +41,8 @@ export class NackLog {
   checkKept(): void {
     const { kept = [] } = this;
     this.kept = undefined;
-    for (const event of kept) this.add(event);
+    this.pending.delete('all');
+    for (const event of kept) this.check(event);
   }
 
   close(): void {
@@ -53,9 +51,12 @@ export class NackLog {
       for (const note of checker.notes(this.whyUnknown)) this.findings.notes.add(note);
   }
 
-  private checkerOf(chip: Chip): LostWrites {
+  private check(event: ChipEvent): void {
+    const { chip } = event;
     const checker = this.checkers.get(chip) ?? new LostWrites(chip, this.findings);
     this.checkers.set(chip, checker);
-    return checker;
+    checker.take(event);
+    if (checker.idle) this.pending.delete(chip);
+    else this.pending.add(chip);
   }
 }

@@ -138,7 +138,7 @@ export function supplies(context: RuleContext): void {
 
   context.traffic.watch(
     (transaction) => low.forEach((watched) => checkInUse(context, watched, transaction)),
-    () => low.size > 0,
+    low,
   );
   context.ending.on(() => {
     all.forEach(review);

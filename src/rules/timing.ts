@@ -173,27 +173,20 @@ export function busTiming(context: RuleContext): void {
     return checker;
   });
   // Until something is too short there is nothing to check, and a transaction costs nothing here.
-  let active: readonly TimingChecker[] = [];
+  const active = new Set<TimingChecker>();
   bus.timing.short.on(({ parameter, actualNs }) => {
-    active = all;
+    if (active.size === 0) for (const checker of all) active.add(checker);
 
     for (const checker of active) checker.note(parameter, actualNs);
   });
   // What looks like a START or a STOP may be a spike, in a transaction that is still open.
   bus.monitor.opened.on((startNs) => {
-    if (active.length > 0 && bus.views.settled)
-      for (const checker of active) checker.begin(startNs);
+    if (active.size > 0 && bus.views.settled) for (const checker of active) checker.begin(startNs);
   });
-  traffic.watch(
-    (transaction) => {
-      for (const checker of active)
-        checker.end(
-          transaction.messages,
-          transaction.stopped && !bus.views.misread.has(transaction),
-        );
-    },
-    () => active.length > 0,
-  );
+  traffic.watch((transaction) => {
+    for (const checker of active)
+      checker.end(transaction.messages, transaction.stopped && !bus.views.misread.has(transaction));
+  }, active);
   bus.monitor.idleStops.on(() => bus.views.settled && active.forEach((checker) => checker.end([])));
   ending.on(() => active.forEach((checker) => checker.finish()));
 }
@@ -214,7 +207,7 @@ export function riseTime({ chips, traffic, findings, riseNs }: RuleContext): voi
         if (!messages.some((message) => traffic.chipOf(message) === chip)) return;
         findings.raise({ rule: 'timing', chip, parameter: 'tR', text, timeNs });
       },
-      () => true,
+      new Set([chip]),
     );
   }
 }

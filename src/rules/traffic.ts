@@ -48,7 +48,7 @@ function plainWriteTo({ messages, stopped }: Transaction): number | undefined {
 
 interface Waiter {
   readonly review: (transaction: Transaction) => void;
-  readonly isWaiting: () => boolean;
+  readonly pending: ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
 }
 
 /** The bus's transactions, sorted out for the rules. */
@@ -80,11 +80,11 @@ export class Traffic {
 
   /**
    * Has a rule review each transaction. Most are plain writes to an address that has had one
-   * before, and those are skipped unless the rule `isWaiting`, which is asked at each one.
+   * before, and those are skipped while the rule has nothing `pending`.
    */
-  watch(review: Waiter['review'], isWaiting?: Waiter['isWaiting']): void {
+  watch(review: Waiter['review'], pending?: Waiter['pending']): void {
     this.watched.on(review);
-    if (isWaiting) this.waiters.push({ review, isWaiting });
+    if (pending) this.waiters.push({ review, pending });
   }
 
   /** The modelled chip that a message was for. */
@@ -132,7 +132,7 @@ export class Traffic {
 
   private takePlain(transaction: Transaction): void {
     this.settle();
-    for (const { isWaiting, review } of this.waiters) if (isWaiting()) review(transaction);
+    for (const { pending, review } of this.waiters) if (pending.size > 0) review(transaction);
   }
 
   private follow(address: number | undefined): void {

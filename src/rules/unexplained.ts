@@ -24,33 +24,29 @@ const howOften = ({ count, timeNs }: Omit<Nacks, 'why'>): string =>
 export function otherNacks({ traffic, findings, ending, intent }: RuleContext): void {
   const pendingFor = new Map<Chip, Retries<Nacks>>();
 
-  traffic.watch(
-    ({ messages, timeNs }) => {
-      for (const message of messages) {
-        const chip = traffic.chipOf(message);
-        const nacked = chip && firstNack(message);
-        if (!chip || (!nacked && pendingFor.size === 0)) continue;
-        const bytes = isRead(message) ? [] : dataOf(message);
-        if (!nacked) {
-          pendingFor.get(chip)?.acked(bytes);
-          continue;
-        }
-        const { nack, text: why } = nacked.reply ?? {};
-        const unreported =
-          nack === 'reserved' && nacked.value !== RELEASED && !findings.has('reserved-access');
-        if (why === undefined || (nack !== 'other' && !unreported) || intent()?.expectsNack)
-          continue;
-        const intended = intent()?.writes?.[0]?.bytes ?? bytes;
-        traffic.unlessScan(() => {
-          const pending = pendingFor.get(chip) ?? new Retries<Nacks>();
-          pendingFor.set(chip, pending);
-          const again = (earlier: Nacks): boolean => (earlier.count++, false);
-          pending.nacked(intended, () => ({ timeNs, why, count: 1 }), again);
-        });
+  traffic.watch(({ messages, timeNs }) => {
+    for (const message of messages) {
+      const chip = traffic.chipOf(message);
+      const nacked = chip && firstNack(message);
+      if (!chip || (!nacked && pendingFor.size === 0)) continue;
+      const bytes = isRead(message) ? [] : dataOf(message);
+      if (!nacked) {
+        pendingFor.get(chip)?.acked(bytes);
+        continue;
       }
-    },
-    () => pendingFor.size > 0,
-  );
+      const { nack, text: why } = nacked.reply ?? {};
+      const unreported =
+        nack === 'reserved' && nacked.value !== RELEASED && !findings.has('reserved-access');
+      if (why === undefined || (nack !== 'other' && !unreported) || intent()?.expectsNack) continue;
+      const intended = intent()?.writes?.[0]?.bytes ?? bytes;
+      traffic.unlessScan(() => {
+        const pending = pendingFor.get(chip) ?? new Retries<Nacks>();
+        pendingFor.set(chip, pending);
+        const again = (earlier: Nacks): boolean => (earlier.count++, false);
+        pending.nacked(intended, () => ({ timeNs, why, count: 1 }), again);
+      });
+    }
+  }, pendingFor);
 
   ending.on(() => {
     for (const [{ label }, pending] of pendingFor) {
