@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT, scratch } from '../../support/command.js';
-import { describeWith, file, program, PYTHON } from '../../support/tools.js';
+import { describeWith, program, PYTHON } from '../../support/tools.js';
 import { compile, exec, I2C_TOOLS, shell } from '../exec-support.js';
 
 const GPIO = [
