@@ -54,7 +54,7 @@ export class LevelDecoder {
       const lasts = index + 1 < count && (timesNs[index + 1] as number) - timeNs >= this.spikeNs;
       if (sniffer && sniffer.filter.dueNs <= timeNs) this.releaseUpTo(sniffer, timeNs);
       if (lasts && now !== GAP && sniffer?.filter.dueNs === Infinity) {
-        sniffer.filter.edgeNs = timeNs;
+        if (now !== this.levels) sniffer.filter.edgeNs = timeNs;
         this.pass(sniffer, now);
       } else {
         this.change(timeNs, now);

@@ -52,6 +52,6 @@ it('decodes the same in any batches, through spikes, gaps and edges that coincid
         expect(decode(rows, size, false).transactions).toEqual(oneByOne.transactions);
       },
     ),
-    { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 200) },
+    { seed: 4, numRuns: Number(process.env.FUZZ_RUNS ?? 250) },
   );
 });
