@@ -1,6 +1,6 @@
 // Times the commands on three-byte writes at 400 kHz, beside another build, with their peak memory.
 // Usage: node bench/commands.js [--beside FOLDER] [--writes 100000] [--rows run,diff] [--rounds 1]
-//                               [--repeat] [--transcript]
+//                               [--board MAX17094|ISL78419] [--repeat] [--transcript]
 // FOLDER is a built checkout. --repeat plays a `repeat` block in place of a line for each write, and
 // --transcript leaves out -q. Needs `node scripts/build.js --bin`.
 import assert from 'node:assert/strict';
@@ -17,13 +17,14 @@ const { values: flags } = parseArgs({
     writes: { type: 'string', default: '100000' },
     rows: { type: 'string' },
     rounds: { type: 'string', default: '1' },
+    board: { type: 'string', default: 'MAX17094' },
     repeat: { type: 'boolean' },
     transcript: { type: 'boolean' },
   },
 });
 const WRITES = Number(flags.writes);
 const MAX_MEGABYTES = 150;
-const BOARD = 'MAX17094';
+const BOARD = flags.board;
 const READ = 'S 28W A 00 A Sr 28R A ? N P';
 
 const run = (...args) => ['run', ...(flags.transcript ? [] : ['-q']), ...args];

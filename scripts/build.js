@@ -1,6 +1,7 @@
 // Builds dist/: the command and the page as bundles, and the library as tsc emits it.
 import { build } from 'esbuild';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
@@ -8,6 +9,12 @@ import { fileURLToPath } from 'node:url';
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const binOnly = process.argv.includes('--bin');
 rmSync(binOnly ? 'dist/bin' : 'dist', { recursive: true, force: true });
+
+// The library takes longest, so it is built beside the rest. Without it, a rebuild takes a second.
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const library = binOnly
+  ? [0]
+  : once(spawn(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' }), 'exit');
 
 const bundled = { bundle: true, minify: true, logLevel: 'warning' };
 
@@ -81,8 +88,5 @@ await build({
   banner: { js: '/*! Includes uPlot, copyright Leon Sorokin, under the MIT licence. */' },
 });
 
-// Leaving the library out makes a rebuild take a second.
-if (!binOnly) {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
-}
+const [status] = await library;
+process.exitCode = status ?? 1;
