@@ -221,12 +221,13 @@ export class Timer extends Counter {
 }
 
 const [KR, PR, RLR, WINR] = [0x00, 0x04, 0x08, 0x10];
-const [KEY_RELOAD, KEY_START] = [0xaaaa, 0xcccc];
+const [KEY_UNLOCK, KEY_RELOAD, KEY_START] = [0x5555, 0xaaaa, 0xcccc];
 
 /** The independent watchdog. */
 export class Watchdog extends Counter {
   expired = false;
   private started = false;
+  private unlocked = false;
   private left = 0xfff;
 
   constructor(slot: Slot) {
@@ -242,9 +243,23 @@ export class Watchdog extends Counter {
   }
 
   override write(offset: number, value: number): void {
-    if (offset !== KR) this.set(offset, value);
-    else if (value === KEY_START) this.started = true;
-    if (offset === WINR || (offset === KR && value === KEY_RELOAD)) this.left = this.get(RLR);
+    if (offset === KR) return this.writeKey(value & 0xffff);
+    if (!this.unlocked)
+      return this.slot.note(
+        `${this.slot.name} ignored a write, since its registers were locked. Write 5555h to KR first.`,
+      );
+    this.set(offset, value & (offset === PR ? 7 : 0xfff));
+    if (offset === WINR) this.left = this.get(RLR);
+  }
+
+  /** Any key but the unlock key protects the other registers again. */
+  private writeKey(key: number): void {
+    this.unlocked = key === KEY_UNLOCK;
+    if (key === KEY_START) this.started = true;
+    if (key !== KEY_RELOAD) return;
+    // A reload while the count is still above the window resets the MCU.
+    this.expired ||= this.started && this.left - ROUNDING > this.get(WINR);
+    this.left = this.expired ? -1 : this.get(RLR);
   }
 
   protected get perNs(): number {

@@ -200,7 +200,7 @@ static void run(int chosen) {
   if (chosen == 8 || chosen == 18) Error_Handler(chosen == 18);
   if (chosen == 9) ((void (*)(void))0x30000001)();
   if (chosen == 10 && RCC_CSR & 1 << 29) put('w');
-  else if (chosen == 10) REGISTER(0x40003008) = 99, REGISTER(0x40003000) = 0xcccc, REGISTER(0x40003000) = 0xaaaa;
+  else if (chosen == 10) REGISTER(0x40003000) = 0x5555, REGISTER(0x40003008) = 99, REGISTER(0x40003000) = 0xcccc, REGISTER(0x40003000) = 0xaaaa;
   if (chosen == 11) EXTI(0x0c) = EXTI(0x00) = 1, NVIC_ISER = 1 << 6, REGISTER(0x40010800) = 0x44444444;
   if (chosen == 13) REGISTER(0xfffffff0) = 0;
   if (chosen == 14) sleep_masked();
