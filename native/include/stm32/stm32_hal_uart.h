@@ -63,7 +63,11 @@ static inline HAL_StatusTypeDef HAL_UART_Transmit(UART_HandleTypeDef *huart, con
   uint32_t baud = huart->Init.BaudRate;
   UNUSED(Timeout);
   if (!pData || Size == 0) return HAL_ERROR;
-  biastwin_twin()->print(1, "%.*s", (int)Size, (const char *)pData);
+  /* "%s" ends at a NUL, so each run of text is printed together with the byte that follows it. */
+  for (int from = 0, to = 0; from < Size; from = ++to) {
+    while (to < Size - 1 && pData[to] != 0) to++;
+    biastwin_twin()->print(1, "%.*s%c", to - from, (const char *)pData + from, pData[to]);
+  }
   if (baud > 0) biastwin_twin()->delay(Size * UINT64_C(10000000000) / baud);
   return HAL_OK;
 }

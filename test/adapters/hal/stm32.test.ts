@@ -103,7 +103,7 @@ describeWith([GCC], "the STM32 headers, beside ST's HAL", () => {
       'main.c': `#include "stm32g4xx_nucleo.h"
 I2C_HandleTypeDef hi2c1 = {.Instance = I2C3};
 UART_HandleTypeDef console = {.Instance = LPUART1, .Init.BaudRate = 9600};
-void HAL_MspInit(void) { HAL_UART_Transmit(&console, (const uint8_t *)"up\\n", 3, 10); }
+void HAL_MspInit(void) { HAL_UART_Transmit(&console, (const uint8_t *)"u\\0\\n", 3, 10); }
 void MX_I2C1_Init(void);
 int main(void) {
   GPIO_InitTypeDef pin = {GPIO_PIN_8, GPIO_MODE_AF_OD, GPIO_NOPULL, 0, GPIO_AF2_I2C3};
@@ -118,7 +118,7 @@ int main(void) {
     });
     const program = compile(join(folder, 'main.c'), { hal: 'stm32', flags: [`-I${folder}`] });
     const { status, lines, notes } = exec([program]);
-    expect([status, lines]).toEqual([0, ['up']]);
+    expect([status, lines]).toEqual([0, ['u\0']]);
     expect(notes.join()).toMatch(/EXTI15_10_IRQn.*no interrupts/);
   });
 });
