@@ -64,6 +64,15 @@ export const isLevel = (cell: string): boolean => /^[xzuhl]$/i.test(cell);
 export const nsPerUnitIn = (label: string): number | undefined =>
   UNITS.find(([spelling]) => spelling.test(label.replaceAll('_', ' ')))?.[1];
 
+/** The unit of a column of times. Bare numbers under a label with no unit are seconds, with a note. */
+export function timeUnitNs(label: string, cells: readonly string[], notes: Set<string>): number {
+  const stated = nsPerUnitIn(label);
+  const isUsual = /^(?:start[ _]?)?time$/i.test(label);
+  if (stated === undefined && !isUsual && cells.some((cell) => !isNaN(numberOf(cell))))
+    notes.add('The time column names no unit, so its times were taken to be in seconds.');
+  return stated ?? 1e9;
+}
+
 /** In nanoseconds, if the cell says its own unit. */
 function selfTimed(cell: string): number {
   const [, minutes, whole, groups = ''] = CLOCK_TIME.exec(cell) ?? [];

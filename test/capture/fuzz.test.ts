@@ -21,12 +21,12 @@ describe.each(Object.entries(FILES))('%s', (name, file) => {
   const words = [...file.matchAll(/[\w.]+/g)];
 
   it('with one word replaced is read the same, or with a new note, or refused', async () => {
-    const whole = await decoded(file);
+    const whole = await decoded(file, { times: true });
     const damage = fc.tuple(fc.constantFrom(...words), fc.constantFrom(...JUNK));
     await fc.assert(
       fc.asyncProperty(damage, async ([{ index, 0: word }, junk]) => {
         const damaged = file.slice(0, index) + junk + file.slice(index + word.length);
-        const { lines, notes, error } = await decoded(damaged);
+        const { lines, notes, error } = await decoded(damaged, { times: true });
         const warns = notes.split('\n').some((note) => !whole.notes.includes(note));
         if (error === undefined && !warns) expect(lines, damaged).toEqual(whole.lines);
       }),

@@ -9,6 +9,21 @@ import { ANALYSER, LOGS, READ, SIGROK, STORE, trace } from './logs.js';
 
 const text = (lines) => `${lines.join('\n')}\n`;
 
+it.each([
+  [
+    'Id,Time[tick],0:I2C: Address/Data',
+    '1,1,Start',
+    '2,2,Address write: 28',
+    '3,3,ACK',
+    '4,4,Stop',
+  ],
+  ['Time [tick],Packet ID,Address,Data,Read/Write,ACK/NAK', '1,0,0x28,0x00,Write,ACK'],
+])('says that it took seconds for the times of %s', async (...log) => {
+  const { lines, notes } = await decoded(text(log), { times: true });
+  expect(lines[0]).toMatch(/^@1(s|000ms) S 28W A/);
+  expect(notes).toContain('names no unit');
+});
+
 describe.each(Object.entries(LOGS))('a log from %s', (_, [log, lines]) => {
   it('gives its transfers, with CRLF and a BOM too', async () => {
     expect(await decoded(text(log))).toMatchObject({ lines, error: undefined });

@@ -1,4 +1,4 @@
-import { isTime, nsPerUnitIn, numberOf, timeReader } from '../csv.js';
+import { isTime, nsPerUnitIn, numberOf, timeReader, timeUnitNs } from '../csv.js';
 import { sampling } from '../sample-rate.js';
 import type { ReadContext } from '../waveform.js';
 import type { Layout } from './sample-layout.js';
@@ -41,9 +41,7 @@ export function timeBaseOf(layout: Layout, context: ReadContext): TimeBase {
       return counting((value) => value / step - before);
   }
   if (nsPerUnit === undefined && values.every(Number.isInteger)) return counting((value) => value);
-  if (nsPerUnit === undefined && !/^time$/i.test(time.label) && values.some(Number.isFinite))
-    context.notes.add('The time column names no unit, so its times were taken to be in seconds.');
-  const unitNs = nsPerUnit ?? 1e9;
+  const unitNs = nsPerUnit ?? timeUnitNs(time.label, cells, context.notes);
   return {
     timed: true,
     sampleNs: counted.timed ? counted.sampleNs : evenStepNs(layout, cells.map(timeReader(unitNs))),

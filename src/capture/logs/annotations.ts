@@ -1,5 +1,5 @@
 /** Logs with a decoder's annotation on each line: sigrok's and those made from it, and Logic 1's. */
-import { badCell, cellsOf, DELIMITERS, nsPerUnitIn, timeReader } from '../csv.js';
+import { badCell, cellsOf, DELIMITERS, timeReader, timeUnitNs } from '../csv.js';
 import { cutOff } from '../damage.js';
 import type { Lines, TextFile } from '../text.js';
 import type { ReadContext } from '../waveform.js';
@@ -26,14 +26,16 @@ interface TimeColumn {
   reader(): (line: string, lines: Lines) => number;
 }
 
-function timeColumnOf(text: TextFile): TimeColumn | undefined {
+function timeColumnOf(text: TextFile, notes: Set<string>): TimeColumn | undefined {
   for (const header of text.head.slice(0, ROWS_BEFORE_HEADER)) {
     for (const delimiter of DELIMITERS) {
       const labels = cellsOf(header, delimiter);
       const index = labels.findIndex((label) => /^time/i.test(label));
       if (index < 0 || labels.length < 2) continue;
+      const cells = text.head.map((line) => cellsOf(line, delimiter)[index] ?? '');
+      const unitNs = timeUnitNs(labels[index] ?? '', cells, notes);
       const reader: TimeColumn['reader'] = () => {
-        const timeOf = timeReader(nsPerUnitIn(labels[index] ?? '') ?? 1e9);
+        const timeOf = timeReader(unitNs);
         return (line, lines) => {
           const cell = cellsOf(line, delimiter)[index];
           const timeNs = Math.round(timeOf(cell));
@@ -54,8 +56,8 @@ function checked(value: number, shown: string, lines: Lines): number {
   throw badCell(lines, shown, 'a byte');
 }
 
-function sigrokDialect(text: TextFile, { sampleRate }: ReadContext): Dialect {
-  const column = timeColumnOf(text);
+function sigrokDialect(text: TextFile, { sampleRate, notes }: ReadContext): Dialect {
+  const column = timeColumnOf(text, notes);
   const counted = text.head.some((line) => DECODER.exec(line)?.groups?.sample !== undefined);
   // A log that was not made by sigrok may call a repeated START a START, and rely on its STOPs.
   const words = text.head.map((line) => SIGROK.exec(line)?.groups?.word ?? '').join();
@@ -92,8 +94,8 @@ function sigrokDialect(text: TextFile, { sampleRate }: ReadContext): Dialect {
   };
 }
 
-function logicDialect(text: TextFile): Dialect {
-  const column = timeColumnOf(text);
+function logicDialect(text: TextFile, { notes }: ReadContext): Dialect {
+  const column = timeColumnOf(text, notes);
   const shown = text.head.map((line) => LOGIC.exec(line)?.groups);
   const radix = radixOf(shown.flatMap((groups) => groups?.address ?? groups?.data?.trim() ?? []));
   const reader = (events: Events) => {
@@ -128,5 +130,7 @@ export function annotations(text: TextFile, context: ReadContext): Dialect | und
   // A comment of a trace may quote an annotation.
   const lines = text.head.filter((line) => !line.includes('# ') && line.length < 1000);
   if (lines.some((line) => SIGROK.exec(line)?.groups?.byte)) return sigrokDialect(text, context);
-  return lines.some((line) => LOGIC.exec(line)?.groups?.address) ? logicDialect(text) : undefined;
+  return lines.some((line) => LOGIC.exec(line)?.groups?.address)
+    ? logicDialect(text, context)
+    : undefined;
 }

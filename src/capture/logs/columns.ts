@@ -78,8 +78,11 @@ function messageRows(table: Table): Dialect {
   };
 }
 
-export async function namedColumns(text: TextFile): Promise<Dialect | undefined> {
-  const table = Table.find(text);
+export async function namedColumns(
+  text: TextFile,
+  notes: Set<string>,
+): Promise<Dialect | undefined> {
+  const table = Table.find(text, notes);
   if (!table) return undefined;
   if (table.has('type')) return eventRows(table);
   return table.has('ack') ? byteRows(table) : messageRows(table);

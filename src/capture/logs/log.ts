@@ -13,7 +13,8 @@ export async function eventLog(
   text: TextFile,
   context: ReadContext,
 ): Promise<DecodedTable | undefined> {
-  const dialect = (await namedColumns(text)) ?? annotations(text, context) ?? tracepoints(text);
+  const dialect =
+    (await namedColumns(text, context.notes)) ?? annotations(text, context) ?? tracepoints(text);
   if (!dialect) return undefined;
   const prescan = new Prescan();
   try {

@@ -5,8 +5,8 @@ import {
   DELIMITERS,
   isBlank,
   isHashComment,
-  nsPerUnitIn,
   timeReader,
+  timeUnitNs,
 } from '../csv.js';
 import type { Lines, TextFile } from '../text.js';
 import { byteOf, type Radix, radixOf } from './radix.js';
@@ -41,22 +41,24 @@ export class Table {
     private readonly delimiter: string,
     private readonly headerLine: number,
     labels: readonly string[],
+    notes: Set<string>,
   ) {
     for (const [name, pattern] of Object.entries(COLUMNS)) {
       const index = labels.findIndex((label) => pattern.test(label));
       if (index >= 0) this.indices.set(name, index);
     }
-    this.nsPerUnit = nsPerUnitIn(labels[this.indices.get('time') ?? 0] ?? '') ?? 1e9;
     const rows = text.head.slice(headerLine).map((line) => this.cellsOf(line));
     const ours = rows.filter((cells) => !/^(?:async|spi|can)/i.test(this.cell(cells, 'bus')));
     const bytes = ours.flatMap((cells) => [this.cell(cells, 'address'), this.cell(cells, 'data')]);
     this.radix = this.has('conditions') ? 'hex' : radixOf(bytes);
-    // Total Phase's label is a picture of its times, and names no unit.
-    if (this.has('conditions')) this.nsPerUnit = 1e9;
+    const times = rows.map((cells) => this.cell(cells, 'time'));
+    const timeLabel = labels[this.indices.get('time') ?? 0] ?? '';
+    // Total Phase's label shows the format of its times, and is no unit.
+    this.nsPerUnit = this.has('conditions') ? 1e9 : timeUnitNs(timeLabel, times, notes);
   }
 
   /** Undefined unless a row near the top names a time, an address and what goes with them. */
-  static find(text: TextFile): Table | undefined {
+  static find(text: TextFile, notes: Set<string>): Table | undefined {
     for (const [index, line] of text.head.slice(0, ROWS_BEFORE_HEADER).entries()) {
       for (const delimiter of DELIMITERS) {
         const labels = cellsOf(line.replace(/^#\s*/, ''), delimiter);
@@ -64,7 +66,7 @@ export class Table {
         // A table of samples may have channels with these names.
         const sampled = labels.some((label) => /\b(?:scl|sda)\b/i.test(label));
         if (has('time') && has('address') && (has('data') || has('type')) && !sampled)
-          return new Table(text, delimiter, index + 1, labels);
+          return new Table(text, delimiter, index + 1, labels, notes);
       }
     }
     return undefined;
