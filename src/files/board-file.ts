@@ -12,20 +12,20 @@ import { realPath } from './real-path.js';
 import { readContents } from './contents-file.js';
 import { namesBoardFile } from './board-name.js';
 import { importModule } from './import-module.js';
+import { offerPackageTo } from './package.js';
 import { textOf } from './text-file.js';
 import { readYaml } from './yaml-file.js';
 
 async function importChips(path: string, module: string, place: Place): Promise<ChipDefinition[]> {
   let exported: object;
   try {
+    offerPackageTo(resolve(path));
     exported = (await importModule(pathToFileURL(resolve(path)).href)) as object;
   } catch (error) {
     const [cause] = messageOf(error).split('\n');
     throw new InputError(
       `Cannot load ${quote(module)}: ${cause}.`,
-      cause?.includes("package 'biastwin'")
-        ? "Node does not import from a global install: run npm install on biastwin's package in the module's project."
-        : 'Name a part file or a JavaScript module, by its path from the folder of this file.',
+      'Name a part file or a JavaScript module, by its path from the folder of this file.',
       place,
     );
   }

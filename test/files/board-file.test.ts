@@ -1,5 +1,5 @@
 import Ajv from 'ajv';
-import { readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
@@ -243,8 +243,10 @@ describe('a board', () => {
   });
 });
 
-it('says how to install the package, when a module cannot import it', () => {
-  const cwd = scratch({ 'b.yaml': 'modules: [chip.mjs]', 'chip.mjs': "import 'biastwin/chip';" });
-  const { stderr } = biastwin(['transfer', '--board', 'b.yaml', 'w0@0x50'], { cwd });
-  expect(stderr).toMatch(/b\.yaml:1: .*global install: run npm install/);
+it('lets a module import the package from a folder that has not installed it', () => {
+  const cwd = scratch();
+  cpSync(join(ROOT, 'examples/eeprom'), cwd, { recursive: true });
+  const { status, stdout, stderr } = biastwin(['run', 'page-write.i2c'], { cwd });
+  expect([status, stderr]).toEqual([0, '']);
+  expect(stdout).toContain('PASS');
 });
