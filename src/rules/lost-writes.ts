@@ -2,7 +2,7 @@ import type { Chip } from '../chips/chip.js';
 import { formatTime, hexBytes, ms, plural } from '../sim/units.js';
 import type { Findings, Report } from './findings.js';
 import type { AckEvent, ChipEvent, NackEvent } from './nack-events.js';
-import { Retries } from './retries.js';
+import { MAX_PENDING, Retries } from './retries.js';
 import { isScan, type ProbeRun } from './traffic.js';
 
 const RULE_BY_REASON = {
@@ -73,6 +73,8 @@ export class LostWrites {
   private readonly steps = new NackCount();
   /** Those that the firmware was stopped too soon to retry. */
   private readonly cutOff = new NackCount();
+  /** Those that came while too many others were pending. */
+  private readonly unfollowed = new NackCount();
   private pointer: { nackEvent: NackEvent; bytes: readonly number[]; read: boolean } | undefined;
   /** Writes that were sent again only after a store that should have followed them. */
   private late: PendingWrite[] = [];
@@ -122,6 +124,11 @@ export class LostWrites {
         'and the firmware was stopped before it had sent that again. Run it for longer, to see if it does.',
       ),
       ...say(
+        this.unfollowed,
+        'write',
+        `while ${MAX_PENDING} others were waiting to be sent again. The twin keeps no more, so it did not check that the later ones were.`,
+      ),
+      ...say(
         this.steps,
         'step',
         'and another followed. A retry looks the same as the next step, so one may have been lost.',
@@ -143,7 +150,8 @@ export class LostWrites {
       this.pointer = { nackEvent, bytes: intended.pointer, read: false };
     for (const bytes of intended?.writes[0] ? intended.writes : [[]]) {
       const lost = (): PendingWrite => ({ nackEvent, bytes, settings: this.settings });
-      this.pending.nacked(bytes, lost, (earlier) => isScan(earlier.nackEvent.probes));
+      if (!this.pending.nacked(bytes, lost, (earlier) => isScan(earlier.nackEvent.probes)))
+        this.unfollowed.add({ count: 1, firstNs: timeNs });
     }
   }
 

@@ -1,5 +1,5 @@
 /** Past this many, further NACKs are not kept. */
-const MAX_PENDING = 1024;
+export const MAX_PENDING = 1024;
 
 interface Pending<T> {
   /** What must be sent again. With no bytes, any message that is ACKed will do. */
@@ -17,12 +17,13 @@ export class Retries<T> {
     return this.pending.size;
   }
 
-  /** Keeps the first NACK of these bytes, unless `replaces` is true of it. */
-  nacked(bytes: readonly number[], item: () => T, replaces?: (earlier: T) => boolean): void {
+  /** Keeps the first NACK of these bytes, unless `replaces` is true of it. False if there is no room. */
+  nacked(bytes: readonly number[], item: () => T, replaces?: (earlier: T) => boolean): boolean {
     const key = bytes.join();
     const earlier = this.pending.get(key);
-    if (earlier ? replaces?.(earlier.item) : this.size < MAX_PENDING)
-      this.pending.set(key, { bytes, item: item() });
+    if (!earlier && this.size >= MAX_PENDING) return false;
+    if (!earlier || replaces?.(earlier.item)) this.pending.set(key, { bytes, item: item() });
+    return true;
   }
 
   /** A message that began with these bytes was ACKed throughout. Returns those that it retried. */

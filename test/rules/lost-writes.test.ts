@@ -27,6 +27,16 @@ describe('where the library knows which bytes were meant', () => {
     ]);
   });
 
+  it('says so when too many are pending to follow them all', () => {
+    const twin = createTwin('24C256', { options: { 'eeprom.writeTime': '10s' } });
+    const page = (at) => [at >> 8, at & 0xff, 0x5a];
+    twin.i2c.write(0x50, page(0));
+    for (let at = 1; at <= 1030; at++) attempt(() => twin.i2c.write(0x50, page(at)));
+    expect(twin.finish().notes).toContainEqual(
+      expect.stringMatching(/NACKed 6 writes, .* while 1024 others were waiting/),
+    );
+  });
+
   it('sending them again clears it', () => {
     const twin = storing();
     attempt(() => twin.i2c.write(0x28, [0x02, 0x80]));
