@@ -23,6 +23,8 @@ export default defineConfig({
     hookTimeout: 180_000,
     // One more than the cores of a small CI machine, since many tests wait for a program or a timer.
     maxWorkers: 3,
+    // Tests make much short-lived garbage, which is cheaper to collect seldom.
+    execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32'],
     globalSetup: 'test/support/global-setup.ts',
     projects: [
       { extends: true, test: { name: 'shared', include: others, isolate: false } },

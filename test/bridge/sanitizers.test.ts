@@ -7,7 +7,7 @@ import { attachProxies } from '../../src/bridge/proxies.js';
 import { formatLine } from '../../src/bridge/line.js';
 import { ROOT, scratch } from '../support/command.js';
 import { SANITIZERS } from '../support/sanitizers.js';
-import { describeWith, program } from '../support/tools.js';
+import { describeSlow, program } from '../support/tools.js';
 
 /** Builds a program of host/ with some of the firmware. Gives a way to run it, which must go well. */
 function build(main, ...sources) {
@@ -26,7 +26,7 @@ function build(main, ...sources) {
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 1000);
 
-describeWith([program('gcc')], 'the firmware under AddressSanitizer and UBSan', () => {
+describeSlow([program('gcc')], 'the firmware under AddressSanitizer and UBSan', () => {
   const imageOf = (part) =>
     attachProxies(boardOf(createTwin(part)), false, expect.unreachable).proxies[0].image();
 

@@ -4,7 +4,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT, scratch } from '../support/command.js';
-import { describeWith, program } from '../support/tools.js';
+import { describeSlow, program } from '../support/tools.js';
 
 const INSTALL_MS = 300_000;
 
@@ -51,7 +51,7 @@ function packed() {
   return join(folder, name.trim());
 }
 
-describeWith(
+describeSlow(
   [
     program('gcc'),
     { debian: 'git', probe: ['git', '-C', ROOT, 'rev-parse', 'HEAD'] },

@@ -22,6 +22,14 @@ export const pythonModule = (name, debian): Tool => ({
 
 export const file = (path, debian): Tool => ({ debian, probe: ['test', '-e', path] });
 
+/** As `describeWith`, for a suite that compiles or installs a lot. Only `scripts/check` runs it. */
+export function describeSlow(tools: Tool[], title, suite) {
+  if (process.env.CI || process.env.SLOW_TESTS) return describeWith(tools, title, suite);
+  const name = `${title} (slow: run scripts/check, or set SLOW_TESTS=1)`;
+  console.warn(`Skipped: ${name}`);
+  return it.skip(name);
+}
+
 /** A suite that needs system tools. Without them it is skipped by name, and under CI it fails. */
 export function describeWith(tools: Tool[], title, suite) {
   const missing = tools

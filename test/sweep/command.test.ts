@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it, vi } from 'vitest';
 import { BIN, biastwin, ROOT, scratch } from '../support/command.js';
-import { describeWith, program } from '../support/tools.js';
+import { describeSlow, program } from '../support/tools.js';
 
 const CALIBRATE = 'examples/calibrate.i2c';
 
@@ -27,7 +27,7 @@ const failing = ({ rows }) => rows.filter(({ status }) => status === 'fail');
 
 describe('biastwin sweep', () => {
   it('prints grouped rows on stdout, and names the rule', () => {
-    const { status, stdout, stderr } = biastwin(['sweep', 'power-cut', CALIBRATE]);
+    const { status, stdout, stderr } = biastwin(['sweep', 'power-cut', CALIBRATE, '-j', '1']);
     expect([status, stderr]).toEqual([0, '']);
     expect(stdout).toMatch(
       /^PASS {2}power-lost-during-store .*\n +\d+ cases: cut at 1\.693 ms to/m,
@@ -81,7 +81,7 @@ describe('biastwin sweep', () => {
   });
 });
 
-describeWith([program('gcc')], 'sweeps of programs', () => {
+describeSlow([program('gcc')], 'sweeps of programs', () => {
   const folder = mkdtempSync(join(tmpdir(), 'biastwin-test-'));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   let cflags;

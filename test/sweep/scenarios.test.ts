@@ -22,7 +22,7 @@ const tornRows = ({ rows }) =>
 
 describe('power-cut', () => {
   it('passes a scenario that stores again, though it expects one store', async () => {
-    const result = await sweep('power-cut', { scenario: CALIBRATE });
+    const result = await sweep('power-cut', { scenario: CALIBRATE, jobs: 1 });
     expect(result.ok).toBe(true);
     expect(result.rows.map(({ summary }) => summary)).toEqual([
       'no store is torn (max8738.stored = 64); next boot: recovers',

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { scratch } from '../../support/command.js';
 import { SANITIZERS as flags } from '../../support/sanitizers.js';
-import { describeWith } from '../../support/tools.js';
+import { describeSlow } from '../../support/tools.js';
 import { compile, exec, fixture, GCC } from '../exec-support.js';
 
-describeWith([GCC], 'the C side', () => {
+describeSlow([GCC], 'the C side', () => {
   it('builds with no warning, and runs clean under AddressSanitizer and UBSan', () => {
     const env = { XDG_CACHE_HOME: scratch(), CC: `gcc -Werror ${flags.join(' ')}` };
     const ioctls = compile('ioctls.c', { flags });

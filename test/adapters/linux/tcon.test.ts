@@ -3,13 +3,13 @@ import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ROOT, scratch } from '../../support/command.js';
-import { describeWith } from '../../support/tools.js';
+import { describeSlow, describeWith } from '../../support/tools.js';
 import { compile, exec, GCC } from '../exec-support.js';
 
 const example = (name) => join(ROOT, 'examples/tcon', name);
 const board = example('board.yaml');
 
-describeWith([GCC], 'the TCON example', () => {
+describeSlow([GCC], 'the TCON example, from an empty cache,', () => {
   it('passes its CI recipe from a copy of the package, with a space in its path and no cache', () => {
     const home = scratch();
     const installed = join(home, 'my project', 'biastwin');
@@ -25,7 +25,9 @@ describeWith([GCC], 'the TCON example', () => {
     expect(run.status, String(run.stderr)).toBe(0);
     expect(String(run.stdout)).toBe('IVR holds 128\nIVR holds 200\n');
   });
+});
 
+describeWith([GCC], 'the TCON example', () => {
   it('has four mistakes named at their own lines', () => {
     const source = example('boot-mistakes.c');
     const run = exec([compile(source, { hal: 'stm32' })], { board, options: ['--cold'] });
