@@ -54,3 +54,27 @@ export const withCells = (
 /** Whether a guess has firmware using the chip before the capture began. */
 export const wasUsed = ({ registers }: Guess, { id }: Chip): boolean =>
   Object.keys(registers).some((name) => name.startsWith(`${id}.`));
+
+/** Leaves out what unplayed `chips` hold anyway, so that guesses with the same effect are equal. */
+export function withoutDefaults(guess: Guess, chips: readonly Chip[]): Guess {
+  const options = Object.entries(guess.options).filter(([name, value]) =>
+    chips.every(
+      (chip) => name !== storedOption(chip) || value !== chip.config.figures.factoryValue,
+    ),
+  );
+  // Another option or other contents may change what a register holds at power-up.
+  const isDefault = (name: string, value: number): boolean =>
+    options.length === 0 &&
+    !guess.contents &&
+    chips.some(({ id, machine }) =>
+      Object.keys(machine?.spec.protocol.cells ?? {}).some(
+        (cell) => name === `${id}.${cell}` && machine?.cells(cell) === value,
+      ),
+    );
+  const registers = Object.entries(guess.registers).filter((entry) => !isDefault(...entry));
+  return {
+    ...guess,
+    options: Object.fromEntries(options),
+    registers: Object.fromEntries(registers),
+  };
+}

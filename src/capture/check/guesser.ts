@@ -18,6 +18,7 @@ import {
   wasUsed,
   withCells,
   withOption,
+  withoutDefaults,
 } from './guess.js';
 import { Replay, type ReplayOptions } from './replay.js';
 import type { CaptureSummary } from './summary.js';
@@ -126,7 +127,7 @@ export class Guesser {
   /** The replay of a guess, as far as it has been played. */
   trial(guess: Guess): Replay {
     const { summary, options } = this;
-    const key = JSON.stringify(guess);
+    const key = JSON.stringify(withoutDefaults(guess, this.board.chips));
     const replay =
       this.trials.get(key) ??
       replayOf(this.makeBoard(variationOf(guess)), summary, guess, { ...options, trial: true });
