@@ -1,4 +1,4 @@
-import type { Bus } from '../i2c/bus.js';
+import type { Bus, Probe } from '../i2c/bus.js';
 import type { Unsubscribe } from '../sim/emitter.js';
 import type { Net } from '../sim/net.js';
 import { packed, rounded, VcdText } from './vcd-text.js';
@@ -56,11 +56,11 @@ class Real {
  * Streams a run as a value change dump in nanoseconds: the wires `scl` and `sda`, and a real for
  * each net. It only listens, so it does not change the run.
  */
-export class VcdWriter {
+export class VcdWriter implements Probe {
   private readonly text: VcdText;
   private writtenNs = -1;
-  private scl = 0;
-  private sda = 0;
+  private sclWord = 0;
+  private sdaWord = 0;
   /** The earliest step of any ramp. */
   private dueNs = Infinity;
   /** The nets that have lately ramped, in the order of the header. */
@@ -77,36 +77,41 @@ export class VcdWriter {
     this.reals = [...nets.values()].map((net, index) => new Real(` n${index}\n`, net));
     this.text = new VcdText(write);
     write(Buffer.from(header([...nets.keys()])));
-    this.wiresChanged();
+    this.scl(bus.clock.now, bus.scl);
+    this.sda(bus.clock.now, bus.sda);
     for (const real of this.reals) this.netChanged(real);
-    this.subscriptions = [
-      bus.edges.on(() => this.wiresChanged()),
-      ...this.reals.map((real) => real.net.changed.on(() => this.netChanged(real))),
-    ];
+    this.subscriptions = this.reals.map((real) => real.net.changed.on(() => this.netChanged(real)));
+    bus.probe = this;
   }
 
   /** Stops listening, and writes the rest. */
   end(): void {
     for (const unsubscribe of this.subscriptions) unsubscribe();
+    this.bus.probe = undefined;
     const { clock, lastEdgeNs } = this.bus;
-    this.catchUp();
+    this.catchUp(clock.now);
     this.moveTo(Math.max(clock.now, lastEdgeNs + TAIL_NS));
     this.text.flush();
   }
 
-  private wiresChanged(): void {
-    const { bus, text } = this;
-    const { now } = bus.clock;
-    const scl = bus.scl ? SCL_HIGH : SCL_LOW;
-    const sda = bus.sda ? SDA_HIGH : SDA_LOW;
-    if (this.dueNs <= now) this.catchUp();
-    this.moveTo(now);
-    if (scl !== this.scl) text.word((this.scl = scl), 3);
-    if (sda !== this.sda) text.word((this.sda = sda), 3);
+  scl(timeNs: number, high: boolean): void {
+    const word = high ? SCL_HIGH : SCL_LOW;
+    if (word !== this.sclWord) this.addEdge(timeNs, (this.sclWord = word));
+  }
+
+  sda(timeNs: number, high: boolean): void {
+    const word = high ? SDA_HIGH : SDA_LOW;
+    if (word !== this.sdaWord) this.addEdge(timeNs, (this.sdaWord = word));
+  }
+
+  private addEdge(timeNs: number, word: number): void {
+    if (this.dueNs <= timeNs) this.catchUp(timeNs);
+    this.moveTo(timeNs);
+    this.text.word(word, 3);
   }
 
   private netChanged(real: Real): void {
-    this.catchUp();
+    this.catchUp(this.bus.clock.now);
     this.addValue(this.bus.clock.now, real, real.net.value);
     real.follow();
     if (real.dueNs === Infinity) return;
@@ -115,9 +120,9 @@ export class VcdWriter {
       this.ramping = this.reals.filter(({ dueNs }) => dueNs !== Infinity);
   }
 
-  /** Writes the steps of ramps up to now, in order. */
-  private catchUp(): void {
-    while (this.dueNs <= this.bus.clock.now) {
+  /** Writes the steps of ramps up to a time, in order. */
+  private catchUp(untilNs: number): void {
+    while (this.dueNs <= untilNs) {
       const timeNs = this.dueNs;
       this.dueNs = Infinity;
       for (let at = 0; at < this.ramping.length; at++) {

@@ -1,5 +1,21 @@
-import type { Bus } from './bus.js';
+import type { Bus, Probe } from './bus.js';
 import type { MasterTiming } from './master.js';
+
+/** Tells a probe the edges of clocks that carry the low `count` of `bits`. */
+function show(
+  probe: Probe,
+  firstFallNs: number,
+  bits: number,
+  count: number,
+  { lowNs, dataHoldNs }: MasterTiming,
+  periodNs: number,
+): void {
+  for (let left = count, fallNs = firstFallNs; left > 0; fallNs += periodNs) {
+    probe.scl(fallNs, false);
+    probe.sda(fallNs + dataHoldNs, ((bits >> --left) & 1) === 1);
+    probe.scl(fallNs + lowNs, true);
+  }
+}
 
 /**
  * Plays the master's clocks while nothing else is going on: no alarm is due, nobody stretches SCL
@@ -29,6 +45,7 @@ export class Burst {
     if (port === undefined) return 0;
 
     const { decoder } = port;
+    const { probe } = bus;
     let wire = bus.held ? 0 : bits;
     let seen = 0;
     let left = count;
@@ -40,8 +57,9 @@ export class Burst {
       let run = idle < toAck ? idle : toAck;
       if (run > 0) {
         if (fallNs + (run - 1) * periodNs >= lastFallNs) {
-          // A ramp's end and these edges cannot affect each other, so it may go first.
-          clock.endRampsUpTo(fallNs + run * periodNs);
+          // A ramp's end and these edges cannot affect each other, so it may go first, unless
+          // both are being recorded.
+          if (probe === undefined) clock.endRampsUpTo(fallNs + run * periodNs);
           lastFallNs = clock.nextNs - periodNs;
           while (fallNs + (run - 1) * periodNs >= lastFallNs) run--;
         }
@@ -57,6 +75,7 @@ export class Burst {
         decoder.sclRose();
         run = 1;
       }
+      if (probe !== undefined) show(probe, fallNs, wire >> (left - run), run, timing, periodNs);
       left -= run;
       seen = (seen << run) | ((wire >> left) & ((1 << run) - 1));
       fallNs += run * periodNs;

@@ -18,6 +18,13 @@ export interface ClockWatcher {
   clocks(fallNs: number, count: number, lowNs: number, highNs: number): void;
 }
 
+/** Is told of every edge, in order of time. It must only record them: bursts go on beside it. */
+export interface Probe {
+  /** Either call may repeat the level that the wire has. */
+  scl(timeNs: number, high: boolean): void;
+  sda(timeNs: number, high: boolean): void;
+}
+
 /** Two open-drain wires with their pull-ups, a master's pins, and any number of other drivers. */
 export class Bus implements SlaveWires {
   /** The wires, as everyone sees them. */
@@ -32,6 +39,7 @@ export class Bus implements SlaveWires {
   readonly edges = new Emitter();
   /** Undefined until there is one. */
   clockWatchers: readonly ClockWatcher[] | undefined = undefined;
+  probe: Probe | undefined = undefined;
   /** The master tried a START or a STOP while something else held SDA low. */
   readonly blocked = new Emitter<'start' | 'stop'>();
   /** Firmware has read the SDA pin. */
@@ -174,6 +182,7 @@ export class Bus implements SlaveWires {
     if (port) {
       this.scl = this.masterScl = high;
       this.timeSclEdge();
+      this.probe?.scl(clock.now, high);
       this.passFilter(port);
       if (!high && durationNs >= 2 * port.filter.widthNs) this.answering = port;
       port.decoder.scl(high);
@@ -196,6 +205,7 @@ export class Bus implements SlaveWires {
       clock.provoke();
       this.timeSdaEdge(high);
       if (this.clockWatchers) this.notifyStart();
+      this.probe?.sda(clock.now, high);
       this.passFilter(port);
       port.decoder.sda(high);
     } else {
@@ -226,6 +236,7 @@ export class Bus implements SlaveWires {
     this.scl = this.masterScl = false;
     this.sda = port.decoder.sdaHigh;
     this.lastEdgeNs = port.filter.edgeNs = fallNs;
+    this.probe?.scl(fallNs, false);
     this.clock.now = fallNs + port.filter.widthNs;
     this.answering = port;
     port.decoder.sclFell();
@@ -283,6 +294,7 @@ export class Bus implements SlaveWires {
     if (!port) return this.toggleSda();
     this.lastEdgeNs = port.filter.edgeNs = this.clock.now;
     this.sda = !this.sda;
+    this.probe?.sda(this.clock.now, this.sda);
     port.decoder.data(this.sda ? 1 : 0);
   }
 
@@ -367,6 +379,7 @@ export class Bus implements SlaveWires {
   private toggleScl(): void {
     this.scl = !this.scl;
     this.timeSclEdge();
+    this.probe?.scl(this.clock.now, this.scl);
     for (const { filter } of this.ports) filter.sclEdge(this.clock.now);
     this.moved();
   }
@@ -374,6 +387,7 @@ export class Bus implements SlaveWires {
   private toggleSda(): void {
     this.sda = !this.sda;
     if (this.clockWatchers) this.notifyStart();
+    this.probe?.sda(this.clock.now, this.sda);
     for (const { filter } of this.ports) filter.sdaEdge(this.clock.now);
     this.moved();
   }

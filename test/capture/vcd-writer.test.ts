@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { Board } from '../../src/board/board.js';
+import { referencePlan } from '../../src/board/planner.js';
 import { rounded, VcdText } from '../../src/capture/vcd-text.js';
 import { VcdWriter } from '../../src/capture/vcd-writer.js';
 import { Bus } from '../../src/i2c/bus.js';
@@ -74,6 +76,42 @@ describe('the VCD writer', () => {
       [250_000, 1e-7],
     ]);
   });
+
+  it.each(['MAX17094', 'ISL78419', 'TPS65185', 'AD5258'])(
+    'writes the same for a %s in bursts as when each edge is held in the filter',
+    (part) => {
+      const transfer = fc.tuple(
+        fc.constantFrom(0, 0, 0, 1),
+        fc.array(fc.constantFrom(0, 0, 2, 3, 0x80, 0x5a, 0x11), { maxLength: 3 }),
+        fc.nat(2),
+        fc.constantFrom(1e5, 4e5, 4e5, 3e6),
+        fc.nat(200_000),
+      );
+      const run = (transfers, watched) => {
+        const board = new Board(referencePlan(part));
+        const { bus } = board;
+        const signals = board.signals.all.filter(({ net }) => net);
+        const nets = new Map(signals.map(({ name, net }) => [name, net]));
+        let text = '';
+        const writer = new VcdWriter(bus, nets, (more) => (text += Buffer.from(more).toString()));
+        if (watched) bus.edges.on(() => undefined);
+        for (const [offset, write, read, hertz, rampNs] of transfers) {
+          const address = bus.slaves[0].device.address + offset;
+          board.master.speedHz = hertz;
+          if (rampNs % 5 === 0) board.set(signals[0].name, rampNs % 2 ? 3.3 : 1, rampNs);
+          board.transfer([{ address, write }, ...(read ? [{ address, read }] : [])]);
+        }
+        writer.end();
+        return text;
+      };
+      fc.assert(
+        fc.property(fc.array(transfer, { minLength: 4, maxLength: 12 }), (transfers) => {
+          expect(run(transfers, false)).toBe(run(transfers, true));
+        }),
+        { seed: 6, numRuns: Number(process.env.FUZZ_RUNS ?? 15) },
+      );
+    },
+  );
 
   it('is read back by decode', async () => {
     expect((await decoded(dump())).lines).toEqual(PLAYED);

@@ -107,7 +107,7 @@ export class ByteTimes implements ClockIntervals {
 
   /** Whether every chip's spike filter passes these clocks, and nothing else needs their edges. */
   canPlayInto(bus: Bus): boolean {
-    const isIdle = bus.scl && bus.sda && !bus.disturbed && !bus.clockWatchers;
+    const isIdle = bus.scl && bus.sda && !bus.disturbed && !bus.clockWatchers && !bus.probe;
     const shortestNs = Math.min(this.lowNs, this.highNs, this.conditionNs);
     return this.count > 0 && isIdle && shortestNs >= bus.widestFilterNs;
   }

@@ -119,10 +119,10 @@ describe('a long capture', () => {
 
   it('is not played again for a guess that is what the board has anyway', async () => {
     // Every code is written, so the only stored value to try is the factory's. That leaves the board as
-    // it is, the run itself, and an ACR written before the capture.
+    // it is, the run itself, an IVR that held the NACKed value, and an ACR written before the capture.
     const lines = [VOLATILE, ...writes, 'S 28W A 00 A 01 N P'];
     const { failures, replays } = await check('MAX17094', dump(lines));
     expect(failures).toHaveLength(1);
-    expect(replays).toBeLessThanOrEqual(3);
+    expect(replays).toBeLessThanOrEqual(4);
   });
 });
