@@ -71,19 +71,45 @@ function cutsThrough({ fromNs, toNs }: Span, stepNs?: number): number[] {
   return [Math.max(0, fromNs - 1), ...steps, Math.max(fromNs, toNs - 1), toNs];
 }
 
-function cutAt({ plan, settings }: Subject, history: History, timeNs: number): StateAfterCut {
-  const near = ({ fromNs, toNs }: Span): boolean => timeNs >= fromNs - LEAD_IN_NS && timeNs < toNs;
-  const held = history.contents.findLast((entry) => entry.timeNs <= timeNs);
-  if (held && !history.stores.some(near)) return { kept: held.kept, torn: new Map() };
-  // The rails take their own time to fall, so only the board can tell whether a store survives.
+/** What a cut did to the chips, and the later cuts that must do the same. */
+interface PlayedCut extends Span {
+  readonly nvm: CarryOver['nvm'];
+  readonly torn: StateAfterCut['torn'];
+}
+
+/** The rails take their own time to fall, so only the board can tell whether a store survives. */
+function playCut({ plan, settings }: Subject, { edges }: History, timeNs: number): PlayedCut {
   const board = new Board(plan, settings);
-  replayEdges(board, history.edges, timeNs);
+  replayEdges(board, edges, timeNs);
+  const nextEdgeNs = edges.timesNs.find((other) => other > timeNs) ?? Infinity;
+  const nextEventNs = Math.min(nextEdgeNs, board.bus.nextActivityNs);
+  const isSteady =
+    nextEventNs - timeNs > LEAD_IN_NS && !board.signals.all.some(({ net }) => net?.ramping);
   const torn = new Map<string, number[]>();
-  for (const { id, parts } of board.chips)
+  let decidedNs = timeNs;
+  for (const { id, parts } of board.chips) {
     parts.nvm?.torn.on(({ store }) => torn.set(id, [...store.values.keys()]));
+    parts.nvm?.committed.on(() => (decidedNs = board.clock.now));
+  }
   board.powerOff();
   perform(board, settle(board));
-  return { kept: { ...held?.kept, nvm: board.nvm }, torn };
+  // A later cut ends each store in the same way, if it does so before anything else was due.
+  const toNs = isSteady ? Math.max(timeNs, nextEventNs - (decidedNs - timeNs) - 1) : timeNs;
+  return { fromNs: timeNs, toNs, nvm: board.nvm, torn };
+}
+
+/** Returns a function that gives what a cut at some time leaves behind. */
+function cutter(subject: Subject, history: History): (timeNs: number) => StateAfterCut {
+  let last: PlayedCut | undefined;
+  return (timeNs) => {
+    const near = ({ fromNs, toNs }: Span): boolean =>
+      timeNs >= fromNs - LEAD_IN_NS && timeNs < toNs;
+    const held = history.contents.findLast((entry) => entry.timeNs <= timeNs);
+    if (held && !history.stores.some(near)) return { kept: held.kept, torn: new Map() };
+    if (!last || timeNs < last.fromNs || timeNs > last.toNs)
+      last = playCut(subject, history, timeNs);
+    return { kept: { ...held?.kept, nvm: last.nvm }, torn: last.torn };
+  };
 }
 
 /** The values that the cut tore. With none, what NVM holds; of a memory, what has been written. */
@@ -153,9 +179,10 @@ export const powerCut: Kind<History> = {
     };
     // Only NVM survives a cut, so cuts that leave the same contents share their next boot.
     const known = new Map<string, Outcome>();
+    const cutAt = cutter(subject, history);
     return async (id) => {
       if (parseTime(id) > history.endNs) return cutAfterEnd(history, subject);
-      const afterCut = cutAt(subject, history, parseTime(id));
+      const afterCut = cutAt(parseTime(id));
       const key = JSON.stringify([...afterCut.torn, ...afterCut.kept.nvm, afterCut.kept.mcuMemory]);
       const outcome = known.get(key) ?? (await bootOn(afterCut));
       known.set(key, outcome);
