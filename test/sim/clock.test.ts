@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Clock, feedbackError } from '../../src/sim/clock.js';
+import { Clock, endOfInstantAlarm, feedbackError } from '../../src/sim/clock.js';
 import { InputError } from '../../src/sim/errors.js';
 
 const drain = (clock) => {
@@ -79,4 +79,16 @@ it('ends ramps up to a time, but never rings past another alarm', () => {
   expect(clock.nextActivityNs).toBe(5);
   clock.endRampsUpTo(Infinity);
   expect(clock.nextNs).toBe(Infinity);
+});
+
+it("rings an end-of-instant alarm after the board's alarms of that instant, and before later ones", () => {
+  const clock = new Clock();
+  const rung = [];
+  const note = (name) => () => rung.push(`${name} at ${clock.now}`);
+  const second = clock.alarm(note('second'));
+  endOfInstantAlarm(clock, note('end')).at(5);
+  clock.alarm(() => (note('first')(), second.after(0))).at(5);
+  clock.alarm(note('later')).at(6);
+  drain(clock);
+  expect(rung).toEqual(['first at 5', 'second at 5', 'end at 5', 'later at 6']);
 });

@@ -4,7 +4,9 @@ import {
   checkTime,
   durationNs,
   formatQuantity,
+  giveWholeNumber,
   hex,
+  hexBytes,
   ms,
   parseQuantity,
   parseTime,
@@ -173,4 +175,23 @@ it('prints bytes, volts and counts', () => {
     '1 store',
     '0 stores',
   ]);
+});
+
+it('prints bytes in hexadecimal, with spaces between', () => {
+  expect(hexBytes([2, 0x80])).toBe('02 80');
+});
+
+it('names the range of a whole number, and leaves out an upper limit that is none', () => {
+  expect(giveWholeNumber(1, 8)).toBe('Give a whole number from 1 to 8.');
+  expect(giveWholeNumber(0, Number.MAX_SAFE_INTEGER)).toBe('Give a whole number of 0 or more.');
+});
+
+it.each([
+  ['85Cx', '°C'],
+  ['2%x', '%'],
+  ['45V/usx', 'V/µs'],
+  ['x3V3', 'V'],
+  ['3V3x', 'V'],
+])('refuses %s, which only contains a value in %s', (text, unit) => {
+  expect(() => parseQuantity(text, unit)).toThrow(text);
 });
