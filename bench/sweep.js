@@ -46,9 +46,9 @@ function byHand(count) {
   return count;
 }
 
-function show(title, { count, perSecond }, remark = '') {
+function show(title, { count, perSecond }, note = '') {
   const rate = Math.round(perSecond).toLocaleString('en').padStart(8);
-  console.log(`${title.padEnd(42)}${rate} cases/s  (${count} cases${remark})`);
+  console.log(`${title.padEnd(42)}${rate} cases/s  (${count} cases${note})`);
 }
 
 async function oneCore() {

@@ -71,7 +71,7 @@ export function* measurements(
     if (earlyNacks > 0)
       yield `${label} began with ${plural(earlyNacks, 'NACK')}, taken for its start-up or an earlier store.`;
     if (observer.unpowered > 0)
-      yield `${label} ended with ${plural(observer.unpowered, 'NACK')} from ${formatTime(observer.poweringDownFromNs)}, taken for its supply falling: both wires then went low for good.`;
+      yield `${label} ended with ${plural(observer.unpowered, 'NACK')} from ${formatTime(observer.poweringDownFromNs)}, taken for its supply falling: both wires then stayed low.`;
     if (endedPolling) yield `${label} was still being polled when the capture ended.`;
     const stores = capture.timed ? (watch?.stores ?? []) : [];
     for (const store of stores.slice(0, MAX_STORES_LISTED)) {

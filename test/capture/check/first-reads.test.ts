@@ -88,7 +88,7 @@ describe('NACKs at the end of a capture', () => {
     expect(failures).toContain('NACKed its address');
   });
 
-  it('are attributed to a falling supply if both wires then go low for good', async () => {
+  it('are attributed to a falling supply if both wires then stay low', async () => {
     const result = await checkSamples('AD5258', samples.concat(Array(150_000).fill(0)));
     expect(result).toMatchObject(CLEAN);
     expect(result.notes).toContain('ended with 2 NACKs');
