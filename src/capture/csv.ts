@@ -64,12 +64,27 @@ export const isLevel = (cell: string): boolean => /^[xzuhl]$/i.test(cell);
 export const nsPerUnitIn = (label: string): number | undefined =>
   UNITS.find(([spelling]) => spelling.test(label.replaceAll('_', ' ')))?.[1];
 
+/**
+ * Notes times such as "1,250", whose mark may be a decimal one or separate thousands. A point is
+ * doubted only in nanoseconds, where the capture would be too short for a single bit.
+ */
+function noteThousands(cells: readonly string[], unitNs: number, notes: Set<string>): void {
+  const grouped = unitNs <= 1 ? /^-?[1-9]\d{0,2}[.,]\d{3}$/ : /^-?[1-9]\d{0,2},\d{3}$/;
+  const long = cells.filter((cell) => !isNaN(numberOf(cell)) && !/^-?\d{1,3}$/.test(cell));
+  const [first] = long;
+  if (first !== undefined && long.every((cell) => grouped.test(cell)))
+    notes.add(
+      `Times such as ${quote(first)} were read as having decimals. If that mark separates thousands, export the capture without it.`,
+    );
+}
+
 /** The unit of a column of times. Bare numbers under a label with no unit are seconds, with a note. */
 export function timeUnitNs(label: string, cells: readonly string[], notes: Set<string>): number {
   const stated = nsPerUnitIn(label);
   const isUsual = /^(?:start[ _]?)?time$/i.test(label);
   if (stated === undefined && !isUsual && cells.some((cell) => !isNaN(numberOf(cell))))
     notes.add('The time column names no unit, so its times were taken to be in seconds.');
+  noteThousands(cells, stated ?? 1e9, notes);
   return stated ?? 1e9;
 }
 

@@ -24,6 +24,24 @@ it.each([
   expect(notes).toContain('names no unit');
 });
 
+it.each([
+  ['ns', '1,000', '90,000', true],
+  ['ns', '1.000', '90.000', true],
+  ['us', '1,000', '90,000', true],
+  ['us', '1.000', '90.000', false],
+  ['us', '0,500', '90,000', false],
+  ['ns', '1,000', '90000,000', false],
+])('in %s, doubts that %s and %s have decimals: %s', async (unit, start, end, doubts) => {
+  const rows = [
+    `1;${start};Start`,
+    `2;${start};Address write: 28`,
+    `3;${end};ACK`,
+    `4;${end};Stop`,
+  ];
+  const { lines, notes } = await decoded(text([`Id;Time[${unit}];0:I2C: Address/Data`, ...rows]));
+  expect([lines, notes.includes('separates thousands')]).toEqual([['S 28W A P'], doubts]);
+});
+
 describe.each(Object.entries(LOGS))('a log from %s', (_, [log, lines]) => {
   it('gives its transfers, with CRLF and a BOM too', async () => {
     expect(await decoded(text(log))).toMatchObject({ lines, error: undefined });

@@ -41,7 +41,9 @@ export function timeBaseOf(layout: Layout, context: ReadContext): TimeBase {
       return counting((value) => value / step - before);
   }
   if (nsPerUnit === undefined && values.every(Number.isInteger)) return counting((value) => value);
-  const unitNs = nsPerUnit ?? timeUnitNs(time.label, cells, context.notes);
+  // sigrok's unit may have come from its rate, and not from the label.
+  const bySigrok = nsPerUnitIn(time.label) === undefined ? nsPerUnit : undefined;
+  const unitNs = bySigrok ?? timeUnitNs(time.label, cells, context.notes);
   return {
     timed: true,
     sampleNs: counted.timed ? counted.sampleNs : evenStepNs(layout, cells.map(timeReader(unitNs))),
