@@ -21,8 +21,9 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 180_000,
-    // One more than the cores of a small CI machine, since many tests wait for a program or a timer.
-    maxWorkers: 3,
+    // One more than the cores of a small machine, since many tests wait for a program or a timer.
+    // The full suite has browsers and simulators, which need the spare time themselves.
+    maxWorkers: process.env.CI ? 2 : 3,
     // Tests make much short-lived garbage, which is cheaper to collect seldom.
     execArgv: ['--min-semi-space-size=32', '--max-semi-space-size=32'],
     globalSetup: 'test/support/global-setup.ts',

@@ -155,9 +155,12 @@ describeInBrowsers('the live page', (open) => {
     await rows.press('End');
     await textOf(rows).toContain('DAC to 99');
 
-    await page.getByRole('button', { name: 'light and dark' }).click();
+    const theme = () => page.locator('html').getAttribute('data-theme');
+    await page.getByRole('button', { name: 'light and dark' }).press('Enter');
+    // On a busy machine, Firefox may otherwise reload before the page has handled the button.
+    await eventually(theme).toBe('dark');
     await page.reload();
-    expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
+    await eventually(theme).toBe('dark');
   });
 
   it('shows a transaction with no STOP, a chip that is shut down, a pin and a forced net', async () => {
